@@ -1,0 +1,3 @@
+//! Derivatives of plain `f64` code, written at compile time.
+
+pub mod scalar;

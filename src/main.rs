@@ -1,0 +1,3 @@
+//! The `greeks` command.
+
+fn main() {}
