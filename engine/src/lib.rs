@@ -1,1 +1,9 @@
 //! Monte Carlo prices and Greeks.
+
+mod error;
+pub mod job;
+pub mod outcome;
+
+pub use error::{Error, Fault};
+pub use job::Job;
+pub use outcome::Outcome;
