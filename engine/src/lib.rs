@@ -3,6 +3,7 @@
 mod error;
 pub mod job;
 pub mod outcome;
+mod sampler;
 
 pub use error::{Error, Fault};
 pub use job::Job;

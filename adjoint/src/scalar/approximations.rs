@@ -6,7 +6,7 @@ use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
 use super::coefficients::{EXP, LN, MILLS, QUANTILE_BODY, QUANTILE_FAR_TAIL, QUANTILE_TAIL};
 use super::simd::{Pack, Register};
-use super::{Mask, Scalar};
+use super::{Lanes, Mask, Scalar};
 use crate::rules;
 
 /// `ln 2` with its low bits cleared, so that a product with any exponent is exact.
@@ -71,7 +71,32 @@ pub fn norm_cdf<R: Register>(x: Pack<R>) -> Pack<R> {
 /// need a second.
 #[inline(always)]
 pub fn norm_inv<S: Scalar>(p: S) -> S {
-    let w = -rules::ln::value(S::splat(4.0) * p * (S::splat(1.0) - p));
+    quantile(p, depth(p))
+}
+
+/// Replaces each probability by its standard normal quantile: the fast way from uniforms to normals.
+#[inline(always)]
+pub fn norm_inv_in_place<S: Lanes>(values: &mut [S]) {
+    // Two short passes let the processor overlap more values than one long one does.
+    let mut depths = [S::splat(0.0); 8];
+    for chunk in values.chunks_mut(depths.len()) {
+        for (w, p) in depths.iter_mut().zip(&*chunk) {
+            *w = depth(*p);
+        }
+        for (w, p) in depths.iter().zip(chunk) {
+            *p = quantile(*p, *w);
+        }
+    }
+}
+
+/// How far into either tail `p` lies.
+#[inline(always)]
+fn depth<S: Scalar>(p: S) -> S {
+    -rules::ln::value(S::splat(4.0) * p * (S::splat(1.0) - p))
+}
+
+#[inline(always)]
+fn quantile<S: Scalar>(p: S, w: S) -> S {
     let in_tail = S::splat(6.25).lt(w);
     let mut factor = ratio(w, &QUANTILE_BODY);
     if in_tail.any() {

@@ -11,6 +11,7 @@ pub(crate) mod simd;
 use std::fmt::Debug;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+pub use approximations::norm_inv_in_place;
 pub use complex::{COMPLEX_STEP, Complex};
 pub use dispatch::{Kernel, Simd, SimdError, dispatch, dispatch_at};
 pub use dual::Dual;
