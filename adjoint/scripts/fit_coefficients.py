@@ -32,6 +32,7 @@ def fit(
             targets.append(weight * y)
         solution = list(mp.qr_solve(mp.matrix(rows), mp.matrix(targets))[0])
         above, below = solution[: top + 1], [mp.mpf(1), *solution[top + 1 :]]
+    assert all(c > 0 for c in below), "a pole may lie between the nodes"
     error = max(abs(horner(above, x) / horner(below, x) / y - 1) for x, y in points)
     return above, below, error
 
@@ -70,12 +71,36 @@ def show(name: str, meaning: str, fitted: tuple[list[Real], list[Real], Real]) -
 def main() -> None:
     print("//! Polynomials and ratios of them, lowest power first.")
     print("//! Printed by `scripts/fit_coefficients.py`.")
-    show("EXP", "`(exp(r) - 1 - r) / r²` for `|r| ≤ ln(2) / 2`", fit(exp_remainder, -0.347, 0.347, 10, 0))
-    show("LN", "`2 (atanh(s) - s) / s³` in `s² ≤ 0.0295`", fit(ln_remainder, 0, 0.0295, 7, 0))
-    show("QUANTILE_BODY", "`norm_inv(p) / (p - ½)` in `w = -ln(4p(1 - p)) ≤ 6.25`", fit(quantile_ratio, 0, 6.25, 9, 9))
-    show("QUANTILE_TAIL", "The same in `√w - 2.5`, for `√w ≤ 6`", fit(lambda t: quantile_ratio((t + 2.5) ** 2), 0, 3.5, 10, 10))
-    show("QUANTILE_FAR_TAIL", "The same in `√w - 6`, for `√w ≤ 27.3`", fit(lambda t: quantile_ratio((t + 6) ** 2), 0, 21.3, 8, 8))
-    show("MILLS", "`norm_cdf(-x) exp(x² / 2)` for `0 ≤ x ≤ 39`", fit(mills_ratio, 0, 39, 9, 10))
+    show(
+        "EXP",
+        "`(exp(r) - 1 - r) / r²` for `|r| ≤ ln(2) / 2`",
+        fit(exp_remainder, -0.347, 0.347, 10, 0),
+    )
+    show(
+        "LN",
+        "`2 (atanh(s) - s) / s³` in `s² ≤ 0.0295`",
+        fit(ln_remainder, 0, 0.0295, 7, 0),
+    )
+    show(
+        "QUANTILE_BODY",
+        "`norm_inv(p) / (p - ½)` in `w = -ln(4p(1 - p)) ≤ 6.25`",
+        fit(quantile_ratio, 0, 6.25, 9, 8),
+    )
+    show(
+        "QUANTILE_TAIL",
+        "The same in `√w - 2.5`, for `√w ≤ 6`",
+        fit(lambda t: quantile_ratio((t + 2.5) ** 2), 0, 3.5, 11, 10),
+    )
+    show(
+        "QUANTILE_FAR_TAIL",
+        "The same in `√w - 6`, for `√w ≤ 27.3`",
+        fit(lambda t: quantile_ratio((t + 6) ** 2), 0, 21.3, 9, 8),
+    )
+    show(
+        "MILLS",
+        "`norm_cdf(-x) exp(x² / 2)` for `0 ≤ x ≤ 39`",
+        fit(mills_ratio, 0, 39, 9, 10),
+    )
 
 
 if __name__ == "__main__":

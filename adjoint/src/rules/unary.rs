@@ -1,12 +1,12 @@
 //! Primitives of one argument.
 
-use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_SQRT_PI, LN_2, LN_10, LOG2_E, LOG10_E, PI};
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10, LOG2_E, LOG10_E, PI};
 
 use super::extension::{self, argument, gaussian_integral, sine};
 use super::hypot;
 use super::primitive::{Unary, c, unary_rules};
 use crate::scalar::simd::{Pack, Register};
-use crate::scalar::{Complex, Scalar, approximations};
+use crate::scalar::{Complex, Scalar, approximations, strong_product};
 
 const FRAC_1_SQRT_2PI: f64 = 0.398_942_280_401_432_7;
 
@@ -15,12 +15,12 @@ unary_rules! { |x, h, y|
         float: x.exp(),
         lanes: approximations::exp(x),
         slope: y,
-        imaginary: y * sine(h),
+        imaginary: strong_product(y, sine(h)),
     }
     exp2 {
         float: x.exp2(),
         slope: y * c(LN_2),
-        imaginary: y * sine(h * ln::value(c(2.0))),
+        imaginary: strong_product(y, sine(h * ln::value(c(2.0)))),
     }
     exp_m1 {
         float: x.exp_m1(),
@@ -165,7 +165,7 @@ unary_rules! { |x, h, y|
         imaginary: gaussian_integral(x, h, 1.0) * c(-2.0),
     }
     norm_cdf {
-        float: 0.5 * libm::erfc(-x * FRAC_1_SQRT_2),
+        float: approximations::float_norm_cdf(x),
         lanes: approximations::norm_cdf(x),
         slope: norm_pdf::value(x),
         imaginary: gaussian_integral(x, h, 0.5),

@@ -2,7 +2,7 @@
 //!
 //! A lane's result never depends on its neighbours: a rare case is computed for all, then selected.
 
-use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, SQRT_2};
 
 use super::coefficients::{EXP, LN, MILLS, QUANTILE_BODY, QUANTILE_FAR_TAIL, QUANTILE_TAIL};
 use super::simd::{Pack, Register};
@@ -13,6 +13,8 @@ use crate::rules;
 const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xffff);
 /// `ln 2 - LN_2_HIGH`, with the part of `ln 2` that `LN_2` rounds away.
 const LN_2_LOW: f64 = (LN_2 - LN_2_HIGH) + 2.319_046_813_846_299_6e-17;
+/// How far `FRAC_1_SQRT_2` is above `1/√2`.
+const FRAC_1_SQRT_2_EXCESS: f64 = 4.833_646_656_726_457e-17;
 
 /// `e^x`, within 2 ulps.
 #[inline(always)]
@@ -63,6 +65,19 @@ pub fn norm_cdf<R: Register>(x: Pack<R>) -> Pack<R> {
     let exponent = half * distance;
     let tail = exp_of_sum(exponent, half.fused(distance, -exponent)) * ratio(distance, &MILLS);
     Pack::select(x.lt(Pack::splat(0.0)), tail, Pack::splat(1.0) - tail)
+}
+
+/// [`norm_cdf`] for one number.
+#[inline]
+pub fn float_norm_cdf(x: f64) -> f64 {
+    let t = -x * FRAC_1_SQRT_2;
+    let value = 0.5 * libm::erfc(t);
+    if t < 1.0 || value == 0.0 {
+        return value;
+    }
+    // The tail magnifies the rounding of `t` by its logarithmic slope, about 2t.
+    let rounding = (-x).mul_add(FRAC_1_SQRT_2, -t) + x * FRAC_1_SQRT_2_EXCESS;
+    value * (1.0 - rounding * (2.0 * t + 1.0 / t))
 }
 
 /// The standard normal quantile, within 1e-14 relative, for `f64` as well as lanes.
