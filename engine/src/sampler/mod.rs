@@ -1,29 +1,100 @@
 //! Standard normal draws, made in lanes.
 //!
-//! A path's draws depend on the seed, the stream, its bin and its row alone.
+//! A path's draws depend on the seed, the stream, its bin and its row alone. Whatever ties paths
+//! together (a pair, a set of strata, a scramble) stays inside one bin, so bins are independent
+//! and the spread between them is an honest error bar.
 
+mod bridge;
+mod density;
 mod philox;
+mod sobol;
+mod strata;
+#[cfg(test)]
+mod tests;
+mod tilt;
+pub(crate) mod vector;
+
+use std::sync::Arc;
 
 use adjoint::scalar::{Lanes, norm_inv_in_place};
 
-use philox::{Philox, to_uniform};
+pub(crate) use density::{Density, Mode};
+use philox::Philox;
+pub(crate) use sobol::Sobol;
+pub(crate) use strata::Strata;
+pub(crate) use tilt::Tilt;
 
 /// Gives each path its draws and its weight.
 #[derive(Clone, Debug)]
 pub(crate) struct Sampler {
     generator: Philox,
+    sobol: Option<Arc<Sobol>>,
+    antithetic: bool,
+    tilt: Option<Arc<Tilt>>,
+    /// Set when these draws are those of a grid with half as many steps.
+    halved: Option<Shape>,
+}
+
+/// How a path's draws are laid out: by step, then by factor, then any noise that is not Brownian.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub steps: usize,
+    pub factors: usize,
+    pub dimension: usize,
 }
 
 /// One worker's space for [`Sampler::fill`].
 #[derive(Default)]
-pub(crate) struct Scratch<S>(std::marker::PhantomData<S>);
+pub(crate) struct Scratch<S> {
+    fine: Vec<S>,
+    path: Vec<S>,
+}
 
 impl Sampler {
     /// Independent pseudo-random draws. Streams are independent of each other.
     pub fn pseudo(seed: u64, stream: u64) -> Self {
         Self {
             generator: Philox::new(seed, stream),
+            sobol: None,
+            antithetic: false,
+            tilt: None,
+            halved: None,
         }
+    }
+
+    /// Takes each bin's points from its own scramble of `sobol`.
+    pub fn with_sobol(self, sobol: Option<Sobol>) -> Self {
+        Self {
+            sobol: sobol.map(Arc::new),
+            ..self
+        }
+    }
+
+    /// Makes each odd row the mirror image of the row before it.
+    pub fn with_antithetic(self, antithetic: bool) -> Self {
+        Self { antithetic, ..self }
+    }
+
+    /// Stratifies the draws, or takes them from another density, or both.
+    pub fn with_tilt(self, tilt: Option<Tilt>) -> Self {
+        Self {
+            tilt: tilt.map(Arc::new),
+            ..self
+        }
+    }
+
+    /// The same Brownian paths and weights, with the steps of the `fine` grid merged in pairs.
+    pub fn halved(&self, fine: Shape) -> Self {
+        Self {
+            halved: Some(fine),
+            ..self.clone()
+        }
+    }
+
+    /// A bin's mean is unbiased when its rows are a multiple of this.
+    pub fn granule(&self) -> u64 {
+        let slots = self.tilt.as_ref().map_or(1, |tilt| tilt.slots());
+        slots as u64 * if self.antithetic { 2 } else { 1 }
     }
 
     /// Draws `row` of the bins `first_bin..first_bin + S::LANES`, and returns the paths' weights.
@@ -32,20 +103,86 @@ impl Sampler {
         first_bin: usize,
         row: u64,
         draws: &mut [S],
-        _: &mut Scratch<S>,
+        scratch: &mut Scratch<S>,
     ) -> S {
+        let Some(shape) = self.halved else {
+            return self.draw(first_bin, row, draws, &mut scratch.path);
+        };
+        scratch.fine.resize(shape.dimension, S::default());
+        let weight = self.draw(first_bin, row, &mut scratch.fine, &mut scratch.path);
+        S::enter(
+            #[inline(always)]
+            || merge_steps(shape, &scratch.fine, draws),
+        );
+        weight
+    }
+
+    fn draw<S: Lanes>(&self, first_bin: usize, row: u64, draws: &mut [S], path: &mut Vec<S>) -> S {
+        let (point, mirrored) = if self.antithetic {
+            (row / 2, row % 2 == 1)
+        } else {
+            (row, false)
+        };
+        let lead = self.uniforms(first_bin, point, draws);
+        S::enter(
+            #[inline(always)]
+            || norm_inv_in_place(draws),
+        );
+        if let Some(sobol) = &self.sobol {
+            S::enter(
+                #[inline(always)]
+                || sobol.arrange(draws, path),
+            );
+        }
         S::enter(
             #[inline(always)]
             || {
-                for (index, pair) in draws.chunks_mut(2).enumerate() {
-                    let words = self.generator.words::<S>(index as u32, first_bin, row);
-                    for (draw, words) in pair.iter_mut().zip(&words) {
-                        *draw = to_uniform(words);
+                if mirrored {
+                    for draw in draws.iter_mut() {
+                        *draw = -*draw;
                     }
                 }
-                norm_inv_in_place(draws);
-                S::splat(1.0)
+                let lead = if mirrored { S::splat(1.0) - lead } else { lead };
+                match &self.tilt {
+                    Some(tilt) => tilt.apply(point, lead, draws),
+                    None => S::splat(1.0),
+                }
             },
         )
     }
+
+    /// Fills `draws` with uniforms, and returns the one that places the path along a tilt's axis.
+    fn uniforms<S: Lanes>(&self, first_bin: usize, point: u64, draws: &mut [S]) -> S {
+        S::enter(
+            #[inline(always)]
+            || {
+                if let Some(sobol) = &self.sobol {
+                    sobol.uniforms(&self.generator, first_bin, point, draws);
+                    return draws.first().copied().unwrap_or_default();
+                }
+                self.generator.uniforms(first_bin, point, draws);
+                match &self.tilt {
+                    Some(tilt) if tilt.needs_axis() => {
+                        self.generator.spare_uniform(first_bin, point)
+                    }
+                    _ => S::default(),
+                }
+            },
+        )
+    }
+}
+
+/// Sums the increments of equal neighbouring steps. Other noise is taken over as it stands.
+#[inline(always)]
+fn merge_steps<S: Lanes>(shape: Shape, fine: &[S], coarse: &mut [S]) {
+    let factors = shape.factors;
+    let (brownian, other) = coarse.split_at_mut(shape.steps / 2 * factors);
+    for (step, merged) in brownian.chunks_mut(factors.max(1)).enumerate() {
+        let pair = &fine[2 * step * factors..];
+        for (factor, draw) in merged.iter_mut().enumerate() {
+            *draw =
+                (pair[factor] + pair[factors + factor]) * S::splat(std::f64::consts::FRAC_1_SQRT_2);
+        }
+    }
+    other.copy_from_slice(&fine[shape.steps * factors..][..other.len()]);
 }

@@ -45,6 +45,23 @@ impl Philox {
         words
     }
 
+    /// Overwrites `draws` with uniforms.
+    #[inline(always)]
+    pub fn uniforms<S: Lanes>(&self, first_bin: usize, row: u64, draws: &mut [S]) {
+        for (index, pair) in draws.chunks_mut(2).enumerate() {
+            let words = self.words::<S>(index as u32, first_bin, row);
+            for (draw, words) in pair.iter_mut().zip(&words) {
+                *draw = to_uniform(words);
+            }
+        }
+    }
+
+    /// One more uniform, independent of [`Philox::uniforms`].
+    #[inline(always)]
+    pub fn spare_uniform<S: Lanes>(&self, first_bin: usize, row: u64) -> S {
+        to_uniform(&self.words::<S>(u32::MAX, first_bin, row)[0])
+    }
+
     /// Each 32-bit word sits in a `u64` whose high half is ignored, as a widening multiply wants it.
     #[inline(always)]
     fn block(&self, index: u32, bin: u64, row: u64) -> [u64; 2] {
