@@ -6,7 +6,7 @@ mod trade;
 
 use std::borrow::Cow;
 
-use super::{Input, Job, Model, Simulation, limits};
+use super::{Input, Job, Model, Simulation, Trade, limits};
 use crate::{Error, Fault};
 use findings::{Findings, Range};
 
@@ -41,6 +41,18 @@ impl Job {
             }
         }
         Ok(Validated { job, warnings })
+    }
+}
+
+impl Trade {
+    /// Checks the terms that need no model. The faults' fields start with `trade`.
+    ///
+    /// # Errors
+    /// [`Error::Refused`], with all the faults found.
+    pub fn validate(&self) -> Result<(), Error> {
+        let mut found = Findings::default();
+        trade::check_alone(&mut found, self);
+        found.finish().map(drop)
     }
 }
 

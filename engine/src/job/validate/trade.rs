@@ -12,6 +12,7 @@ use crate::job::{
 const EQUITY_MODELS: &[&str] = &["black-scholes", "heston", "cev", "local-vol"];
 
 /// What the model offers. Sizes are unknown if the model has faults, which would only echo here.
+#[derive(Default)]
 struct Market {
     assets: Option<usize>,
     tenors: Option<Vec<f64>>,
@@ -35,6 +36,12 @@ pub(super) fn check(found: &mut Findings, trades: &[Trade], model: &Model) {
             terms(found, &trade.product, &market);
         }
     }
+}
+
+pub(super) fn check_alone(found: &mut Findings, trade: &Trade) {
+    found.enter("trade");
+    found.number("notional", trade.notional, Any);
+    terms(found, &trade.product, &Market::default());
 }
 
 impl Market {
