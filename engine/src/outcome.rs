@@ -165,6 +165,14 @@ pub struct TradeValue {
     pub estimate: Estimate,
 }
 
+impl TradeValue {
+    /// The value of the trade called `id`.
+    pub fn new(id: impl Into<String>, estimate: Estimate) -> Self {
+        let id = id.into();
+        Self { id, estimate }
+    }
+}
+
 /// The price after some of the paths.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[non_exhaustive]
@@ -174,6 +182,13 @@ pub struct Checkpoint {
     /// The price from them.
     #[serde(flatten)]
     pub price: Estimate,
+}
+
+impl Checkpoint {
+    /// The price after this many paths.
+    pub fn new(paths: u64, price: Estimate) -> Self {
+        Self { paths, price }
+    }
 }
 
 /// How a result was made.
