@@ -25,7 +25,7 @@ mod validate;
 
 pub use input::Input;
 pub use model::{BlackScholes, Cev, Cir, GaussianCopula, Heston, Lmm, LocalVol, Model};
-pub use simulation::{Importance, Method, Sampler, Scheme, Simulation};
+pub use simulation::{Allocation, Importance, Method, Sampler, Scheme, Simulation};
 pub use trade::{
     Asian, Average, Barrier, BarrierKind, Basket, Bermudan, BondOption, Caplet, Digital, European,
     Fixings, Leg, Lookback, NthToDefault, Product, Rainbow, Side, SwapSide, Swaption, Trade,

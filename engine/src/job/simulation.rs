@@ -35,6 +35,10 @@ record! {
         importance(Importance): Importance = Importance::None,
         /// How many strata; by default sampling is not stratified.
         strata(usize): Option<usize> = None,
+        /// How paths are shared among the strata.
+        allocation(Allocation): Allocation = Allocation::Proportional,
+        /// The Greek, such as `vol[0]`, that `importance` and `strata` are fitted to; by default the price.
+        tune_for(impl Into<String>): Option<String> = None,
         /// Runs until the price's standard error is below this.
         target_error(f64): Option<f64> = None,
         /// The cap on paths when `target_error` is set; by default the engine chooses.
@@ -121,5 +125,18 @@ words! {
         ShiftScale = "shift-scale",
         /// Two shifted modes.
         Mixture = "mixture",
+    }
+}
+
+words! {
+    /// How paths are shared among strata.
+    #[derive(Default)]
+    #[non_exhaustive]
+    Allocation {
+        /// The same number to each.
+        #[default]
+        Proportional = "proportional",
+        /// More where a pilot run finds more variance.
+        Optimal = "optimal",
     }
 }
