@@ -134,7 +134,12 @@ assign_directly!(
     super::Input,
     super::Average
 );
-assign_directly!(super::Method, super::Sampler, super::Importance);
+assign_directly!(
+    super::Method,
+    super::Sampler,
+    super::Allocation,
+    super::Importance
+);
 
 impl<T: IntoIterator<Item: Into<String>>> Assign<T> for Vec<String> {
     fn assign(names: T) -> Self {
