@@ -1,9 +1,12 @@
 //! The fields of a job file, stated once for the reader, its messages and the JSON Schema.
 
-use adjoint_engine::job::{Average, BarrierKind, Importance, Leg, Method, Sampler, Scheme, Side, SwapSide};
+use adjoint_engine::job::{
+    Allocation, Average, BarrierKind, Importance, Leg, Method, Sampler, Scheme, Side, SwapSide,
+};
 
 use Kind::{
-    Correlation, Count, Each, Fixings, Flag, Names, Number, Numbers, Surface, Text, Time, Times, Weights, Word,
+    Correlation, Count, Each, Fixings, Flag, Names, Number, Numbers, Surface, Text, Time, Times,
+    Weights, Word,
 };
 
 /// What a field accepts. Any list or matrix may be a reference to a table instead.
@@ -43,11 +46,21 @@ pub(crate) struct Field {
 pub(crate) type Form = (&'static str, &'static [Field]);
 
 const fn need(name: &'static str, kind: Kind, about: &'static str) -> Field {
-    Field { name, kind, required: true, about }
+    Field {
+        name,
+        kind,
+        required: true,
+        about,
+    }
 }
 
 const fn may(name: &'static str, kind: Kind, about: &'static str) -> Field {
-    Field { name, kind, required: false, about }
+    Field {
+        name,
+        kind,
+        required: false,
+        about,
+    }
 }
 
 const SPOT: Field = need("spot", Number, "Today's price");
@@ -112,11 +125,19 @@ pub(crate) const MODELS: &[Form] = &[
 const SIDE: Field = need("side", Word(Side::NAMES), "Which way the option pays");
 const STRIKE: Field = need("strike", Number, "The strike");
 const EXPIRY: Field = need("expiry", Time, "When the trade expires");
-const ASSET: Field = may("asset", Count, "Which asset of the model, counted from 0 (0)");
+const ASSET: Field = may(
+    "asset",
+    Count,
+    "Which asset of the model, counted from 0 (0)",
+);
 
 pub(crate) const EVERY_TRADE: &[Field] = &[
     may("id", Text, "The trade's name in the result (its position)"),
-    may("notional", Number, "The amount held, negative for short (1)"),
+    may(
+        "notional",
+        Number,
+        "The amount held, negative for short (1)",
+    ),
 ];
 
 #[rustfmt::skip]
@@ -190,6 +211,8 @@ pub(crate) const SIMULATION: &[Field] = &[
     may("multilevel", Flag, "Whether to use multilevel Monte Carlo (false)"),
     may("importance", Word(Importance::NAMES), "The importance-sampling density to fit (none)"),
     may("strata", Count, "How many strata (none)"),
+    may("allocation", Word(Allocation::NAMES), "How paths are shared among strata (proportional)"),
+    may("tune_for", Text, "The Greek that importance sampling and strata are fitted to (the price)"),
     may("target_error", Number, "Run until the price's standard error is below this"),
     may("max_paths", Count, "The cap on paths when `target_error` is set"),
     may("repair_correlation", Flag, "Replace an indefinite matrix by the nearest valid one (false)"),
@@ -210,5 +233,7 @@ pub(crate) const TABLE: &[Field] = &[
 
 /// Every field that some trade takes.
 pub(crate) fn trade_fields() -> impl Iterator<Item = &'static Field> + Clone {
-    EVERY_TRADE.iter().chain(TRADES.iter().flat_map(|(_, fields)| *fields))
+    EVERY_TRADE
+        .iter()
+        .chain(TRADES.iter().flat_map(|(_, fields)| *fields))
 }

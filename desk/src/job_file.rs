@@ -58,11 +58,14 @@ impl JobFile {
 
     /// Replaces the simulation settings, as a command's flags do.
     pub fn set_simulation(&mut self, simulation: Simulation) {
-        let [old, new] = [&self.job.simulation, &simulation].map(|settings| serde_json::json!(settings));
+        let [old, new] =
+            [&self.job.simulation, &simulation].map(|settings| serde_json::json!(settings));
         self.job.simulation = simulation;
         // A fault in a replaced setting must not point at the file's own.
         if let Value::Map(sections) = &mut self.tree.value
-            && let Some(section) = sections.iter_mut().find(|section| section.key == "simulation")
+            && let Some(section) = sections
+                .iter_mut()
+                .find(|section| section.key == "simulation")
             && let Value::Map(settings) = &mut section.node.value
         {
             settings.retain(|setting| old[&setting.key] == new[&setting.key]);
@@ -90,29 +93,53 @@ impl JobFile {
     }
 
     fn locate(&self, faults: &[Fault]) -> Vec<Problem> {
-        let located = |fault: &Fault| Problem { place: self.tree.place_of(&fault.field), fault: fault.clone() };
+        let located = |fault: &Fault| Problem {
+            place: self.tree.place_of(&fault.field),
+            fault: fault.clone(),
+        };
         faults.iter().map(located).collect()
     }
 
-    fn from_bytes(name: &str, bytes: Result<Vec<u8>, String>, folder: &Path) -> Result<Self, Failure> {
+    fn from_bytes(
+        name: &str,
+        bytes: Result<Vec<u8>, String>,
+        folder: &Path,
+    ) -> Result<Self, Failure> {
         let decoded = bytes.and_then(|bytes| text::decode(&bytes, None));
         let decoded = decoded.map_err(|reason| Failure::refused(format!("{name} {reason}")))?;
         let root = document::parse(name, &decoded.text);
-        let sources = Sources { job: Some((name.into(), decoded.text)), tables: Vec::new() };
+        let sources = Sources {
+            job: Some((name.into(), decoded.text)),
+            tables: Vec::new(),
+        };
         let mut file = Self::from_document(root, sources, folder)?;
         if let Some(guess) = decoded.guessed {
-            let warning = Problem::new(Place::Nowhere, name, format!("is not Unicode, and was read as {guess}"));
-            file.warnings.push(warning.remedy("if its text looks wrong, save it as UTF-8"));
+            let warning = Problem::new(
+                Place::Nowhere,
+                name,
+                format!("is not Unicode, and was read as {guess}"),
+            );
+            file.warnings
+                .push(warning.remedy("if its text looks wrong, save it as UTF-8"));
         }
         Ok(file)
     }
 
-    fn from_document(root: Result<Node, Vec<Problem>>, mut sources: Sources, folder: &Path) -> Result<Self, Failure> {
+    fn from_document(
+        root: Result<Node, Vec<Problem>>,
+        mut sources: Sources,
+        folder: &Path,
+    ) -> Result<Self, Failure> {
         let root = root.map_err(|problems| sources.refusal(&problems))?;
         let mut reader = Reader::new(folder);
         let read = reader.job(&root);
         sources.tables = reader.table_names();
         let (tree, job) = read.ok_or_else(|| sources.refusal(&reader.problems))?;
-        Ok(Self { job, tree, sources, warnings: reader.warnings })
+        Ok(Self {
+            job,
+            tree,
+            sources,
+            warnings: reader.warnings,
+        })
     }
 }

@@ -22,12 +22,18 @@ pub struct Failure {
 impl Failure {
     /// Input that cannot be used, for a reason that has no place in a file.
     pub fn refused(reason: impl fmt::Display) -> Self {
-        Self { message: format!("error: {}", printable(&reason.to_string())), refused: true }
+        Self {
+            message: format!("error: {}", printable(&reason.to_string())),
+            refused: true,
+        }
     }
 
     /// A run that went wrong, though its input was accepted.
     pub fn failed(reason: impl fmt::Display) -> Self {
-        Self { refused: false, ..Self::refused(reason) }
+        Self {
+            refused: false,
+            ..Self::refused(reason)
+        }
     }
 
     /// Whether the input is at fault, rather than the run.
@@ -57,7 +63,10 @@ pub(crate) enum Place {
 
 impl Place {
     pub fn span(bytes: std::ops::Range<usize>) -> Self {
-        Self::Span { start: bytes.start as u32, end: bytes.end as u32 }
+        Self::Span {
+            start: bytes.start as u32,
+            end: bytes.end as u32,
+        }
     }
 }
 
@@ -69,7 +78,10 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub fn new(place: Place, field: &str, message: impl Into<String>) -> Self {
-        Self { fault: Fault::new(field, message), place }
+        Self {
+            fault: Fault::new(field, message),
+            place,
+        }
     }
 
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
@@ -88,14 +100,18 @@ pub(crate) struct Sources {
 
 impl Sources {
     pub fn refusal(&self, problems: &[Problem]) -> Failure {
-        Failure { message: self.render(&Level::ERROR, problems), refused: true }
+        Failure {
+            message: self.render(&Level::ERROR, problems),
+            refused: true,
+        }
     }
 
     pub fn render(&self, level: &Level<'static>, problems: &[Problem]) -> String {
         let shown = problems.iter().take(MOST_SHOWN);
         let renderer = Renderer::plain();
-        let mut parts: Vec<String> =
-            shown.map(|problem| renderer.render(&[self.group(level, problem)])).collect();
+        let mut parts: Vec<String> = shown
+            .map(|problem| renderer.render(&[self.group(level, problem)]))
+            .collect();
         if problems.len() > MOST_SHOWN {
             parts.push(format!("… and {} more", problems.len() - MOST_SHOWN));
         }
@@ -110,19 +126,36 @@ impl Sources {
             (Place::Span { start, end }, Some((name, text))) => {
                 group = cite(group, name, text, start as usize..end as usize);
             }
-            (Place::Cell { table, line, column }, _) => {
+            (
+                Place::Cell {
+                    table,
+                    line,
+                    column,
+                },
+                _,
+            ) => {
                 let name = printable(&self.tables[table as usize]);
                 let cell = format!("{name}:{line}, column {}", column_letters(column));
                 group = group.element(Origin::path(cell));
             }
             _ => {}
         }
-        group.elements(fault.remedy.as_deref().map(|remedy| Level::HELP.message(printable(remedy))))
+        group.elements(
+            fault
+                .remedy
+                .as_deref()
+                .map(|remedy| Level::HELP.message(printable(remedy))),
+        )
     }
 }
 
 /// Quotes the line on which `span` starts.
-fn cite<'a>(group: Group<'a>, name: &str, text: &'a str, span: std::ops::Range<usize>) -> Group<'a> {
+fn cite<'a>(
+    group: Group<'a>,
+    name: &str,
+    text: &'a str,
+    span: std::ops::Range<usize>,
+) -> Group<'a> {
     let boundary = |at: usize| (0..=at.min(text.len())).rfind(|&i| text.is_char_boundary(i));
     let start = boundary(span.start).unwrap_or(0);
     let line_start = text[..start].rfind('\n').map_or(0, |end| end + 1);
@@ -130,11 +163,22 @@ fn cite<'a>(group: Group<'a>, name: &str, text: &'a str, span: std::ops::Range<u
     let number = 1 + text[..start].matches('\n').count();
     if line.len() > LONGEST_LINE || line.contains(|c: char| c.is_control() && c != '\t') {
         let column = 1 + text[line_start..start].chars().count();
-        return group.element(Origin::path(printable(name)).line(number).char_column(column));
+        return group.element(
+            Origin::path(printable(name))
+                .line(number)
+                .char_column(column),
+        );
     }
-    let end = boundary(span.end).unwrap_or(0).clamp(start, line_start + line.len());
+    let end = boundary(span.end)
+        .unwrap_or(0)
+        .clamp(start, line_start + line.len());
     let marked = AnnotationKind::Primary.span(start - line_start..end - line_start);
-    group.element(Snippet::source(line).path(printable(name)).line_start(number).annotation(marked))
+    group.element(
+        Snippet::source(line)
+            .path(printable(name))
+            .line_start(number)
+            .annotation(marked),
+    )
 }
 
 /// A column's name in a spreadsheet: A to Z, then AA.

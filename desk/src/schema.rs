@@ -47,7 +47,10 @@ fn record(fields: &[Field]) -> Value {
         schema["description"] = field.about.into();
         (field.name.to_owned(), schema)
     };
-    let required = fields.iter().filter(|field| field.required).map(|field| field.name);
+    let required = fields
+        .iter()
+        .filter(|field| field.required)
+        .map(|field| field.name);
     json!({
         "type": "object",
         "required": required.collect::<Value>(),

@@ -4,14 +4,31 @@
 const SYNONYMS: &[(&str, &[&str])] = &[
     ("vol", &["volatility", "sigma"]),
     ("spot", &["s0", "price", "underlying"]),
-    ("rate", &["r", "interest", "interest_rate", "risk_free_rate"]),
+    (
+        "rate",
+        &["r", "interest", "interest_rate", "risk_free_rate"],
+    ),
     ("dividend", &["q", "div", "yield"]),
     ("correlation", &["rho", "corr"]),
     ("xi", &["vol_of_vol", "volvol", "sigma"]),
     ("strike", &["k"]),
     ("expiry", &["maturity", "expiration", "t"]),
-    ("notional", &["quantity", "qty", "amount", "position", "size", "nominal", "units", "lots"]),
-    ("side", &["direction", "call_put", "put_call", "buy_sell", "long_short"]),
+    (
+        "notional",
+        &[
+            "quantity", "qty", "amount", "position", "size", "nominal", "units", "lots",
+        ],
+    ),
+    (
+        "side",
+        &[
+            "direction",
+            "call_put",
+            "put_call",
+            "buy_sell",
+            "long_short",
+        ],
+    ),
     ("paths", &["samples", "simulations", "n_paths", "num_paths"]),
     ("black-scholes", &["bs", "gbm"]),
     ("lmm", &["libor", "bgm"]),
@@ -23,11 +40,16 @@ const SYNONYMS: &[(&str, &[&str])] = &[
 pub(crate) fn closest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
     let word: String = word.trim().to_lowercase().chars().take(40).collect();
     let likeness = |name: &str| {
-        let synonyms = SYNONYMS.iter().filter(|(ours, _)| *ours == name).flat_map(|(_, all)| *all);
-        let spellings = synonyms.copied().chain([name]);
+        let synonyms = SYNONYMS
+            .iter()
+            .filter(|(ours, _)| *ours == name)
+            .flat_map(|(_, all)| *all);
+        let name = &name.to_lowercase();
+        let spellings = synonyms.copied().chain([name.as_str()]);
         let by_edits = spellings.map(|other| strsim::normalized_damerau_levenshtein(&word, other));
         // `strike_price` and `vols` hold the name whole; `div` and `corr` begin it.
-        let contained = name.len() > 2 && word.starts_with(name) || word.len() > 2 && name.starts_with(&word);
+        let contained =
+            name.len() > 2 && word.starts_with(name) || word.len() > 2 && name.starts_with(&word);
         by_edits.fold(if contained { 0.7 } else { 0.0 }, f64::max)
     };
     let scored = known.iter().rev().map(|name| (*name, likeness(name)));

@@ -28,12 +28,21 @@ pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
 pub(crate) fn read_all(reader: impl Read) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     let mut limited = reader.take(limits::FILE_BYTES as u64 + 1);
-    limited.read_to_end(&mut bytes).map_err(|error| format!("cannot be read: {error}"))?;
-    if bytes.len() > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+    limited
+        .read_to_end(&mut bytes)
+        .map_err(|error| format!("cannot be read: {error}"))?;
+    if bytes.len() > limits::FILE_BYTES {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 fn too_large() -> String {
-    format!("is past the limit of {} MiB for a file", limits::FILE_BYTES >> 20)
+    format!(
+        "is past the limit of {} MiB for a file",
+        limits::FILE_BYTES >> 20
+    )
 }
 
 /// A byte-order mark outranks `declared`, which outranks any guess.
@@ -43,10 +52,18 @@ pub(crate) fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Resul
     }
     let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
     let known = marked.or(declared).or_else(|| evident_encoding(bytes));
+    if let Some(line) = known.is_none().then(|| stray_line(bytes)).flatten() {
+        return Err(format!(
+            "is UTF-8, but line {line} has a byte of another encoding: retype it"
+        ));
+    }
     let encoding = known.unwrap_or_else(|| likeliest_code_page(bytes));
     let (text, malformed) = encoding.decode_with_bom_removal(bytes);
     if malformed {
-        return Err(format!("is not valid {} text: save it as UTF-8", encoding.name()));
+        return Err(format!(
+            "is not valid {} text: save it as UTF-8",
+            encoding.name()
+        ));
     }
     Ok(Decoded {
         text: text.replace("\r\n", "\n").replace('\r', "\n"),
@@ -58,7 +75,11 @@ pub(crate) fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Resul
 fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
     let mostly_zero = |offset| {
-        let zeros = start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0);
+        let zeros = start
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0);
         4 * zeros.count() > start.len()
     };
     match (mostly_zero(0), mostly_zero(1)) {
@@ -68,9 +89,24 @@ fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// The first line that is not UTF-8, if most of what is not ASCII is. A code page would garble the rest.
+fn stray_line(bytes: &[u8]) -> Option<usize> {
+    let (mut sound, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sound += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    let before = bytes.utf8_chunks().next()?.valid();
+    (sound > 2 * stray).then(|| 1 + before.matches('\n').count())
+}
+
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
     const SAMPLE: usize = 1 << 16;
-    let start = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(16);
+    let start = bytes
+        .iter()
+        .position(|byte| !byte.is_ascii())
+        .unwrap_or(0)
+        .saturating_sub(16);
     let end = bytes.len().min(start + SAMPLE);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&bytes[start..end], end == bytes.len());
@@ -79,7 +115,12 @@ fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
 
 /// Bounds a parser's memory beforehand: each value comes with one of `separators`.
 pub(crate) fn check_values(text: &str, separators: &[u8]) -> Result<(), String> {
-    if text.bytes().filter(|byte| separators.contains(byte)).count() > limits::VALUES {
+    if text
+        .bytes()
+        .filter(|byte| separators.contains(byte))
+        .count()
+        > limits::VALUES
+    {
         return Err(too_many_values());
     }
     Ok(())

@@ -30,7 +30,11 @@ impl<'a> Document<'a> {
             b'{' => Value::Map(self.members(text, depth)?),
             b'[' => {
                 let items = self.parse::<Vec<&RawValue>>(text)?.into_iter();
-                Value::List(items.map(|item| self.node(item, depth + 1)).collect::<Result<_, _>>()?)
+                Value::List(
+                    items
+                        .map(|item| self.node(item, depth + 1))
+                        .collect::<Result<_, _>>()?,
+                )
             }
             b'"' => Value::Text(self.parse(text)?),
             b't' | b'f' => Value::Flag(text == "true"),
@@ -49,21 +53,39 @@ impl<'a> Document<'a> {
             let key_place = self.place(key.get());
             let key: String = self.parse(key.get())?;
             if !seen.insert(key.clone()) {
-                return Err(Problem::new(key_place, "", format!("duplicate key {}", quoted(&key))));
+                return Err(Problem::new(
+                    key_place,
+                    "",
+                    format!("duplicate key {}", quoted(&key)),
+                ));
             }
-            Ok(Member { key, key_place, node: self.node(value, depth + 1)? })
+            Ok(Member {
+                key,
+                key_place,
+                node: self.node(value, depth + 1)?,
+            })
         };
-        self.parse::<Pairs<'a>>(text)?.0.into_iter().map(member).collect()
+        self.parse::<Pairs<'a>>(text)?
+            .0
+            .into_iter()
+            .map(member)
+            .collect()
     }
 
     fn parse<T: Deserialize<'a>>(&self, text: &'a str) -> Result<T, Problem> {
         serde_json::from_str(text).map_err(|error| {
-            let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+            let lines = text
+                .split_inclusive('\n')
+                .take(error.line().saturating_sub(1));
             let line_start = self.offset(text) + lines.map(str::len).sum::<usize>();
             let at = line_start + error.column().saturating_sub(1);
             let message = error.to_string();
             let reason = message.split(" at line ").next().unwrap_or_default();
-            Problem::new(Place::span(at..at + 1), "", format!("invalid JSON: {reason}"))
+            Problem::new(
+                Place::span(at..at + 1),
+                "",
+                format!("invalid JSON: {reason}"),
+            )
         })
     }
 

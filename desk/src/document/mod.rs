@@ -49,7 +49,11 @@ pub(crate) fn parse(name: &str, text: &str) -> Result<Node, Vec<Problem>> {
 }
 
 fn too_deep(place: Place) -> Problem {
-    Problem::new(place, "", format!("nesting is past the limit of {} levels", limits::NESTING))
+    Problem::new(
+        place,
+        "",
+        format!("nesting is past the limit of {} levels", limits::NESTING),
+    )
 }
 
 impl Value {
@@ -60,7 +64,11 @@ impl Value {
 
 impl Member {
     pub fn new(key: &str, node: Node) -> Self {
-        Self { key: key.into(), key_place: node.place, node }
+        Self {
+            key: key.into(),
+            key_place: node.place,
+            node,
+        }
     }
 }
 
@@ -103,7 +111,10 @@ impl Node {
     pub fn place_of(&self, path: &str) -> Place {
         let mut node = self;
         for step in path.split(['.', '[', ']']).filter(|step| !step.is_empty()) {
-            let item = step.parse().ok().and_then(|index: usize| node.items().get(index));
+            let item = step
+                .parse()
+                .ok()
+                .and_then(|index: usize| node.items().get(index));
             match item.or_else(|| node.get(step)) {
                 Some(inner) => node = inner,
                 None => break,
@@ -133,9 +144,10 @@ impl Node {
             Value::Number(number) => (*number).into(),
             Value::Text(text) => text.as_str().into(),
             Value::List(items) => items.iter().map(Self::to_json).collect(),
-            Value::Map(members) => {
-                members.iter().map(|member| (&member.key, member.node.to_json())).collect()
-            }
+            Value::Map(members) => members
+                .iter()
+                .map(|member| (&member.key, member.node.to_json()))
+                .collect(),
         }
     }
 }

@@ -29,8 +29,17 @@ fn syntax_problems(text: &str, errors: &[toml::de::Error]) -> Vec<Problem> {
         }
         let start = error.span().map_or(0, |span| span.start);
         if start >= next_line {
-            problems.push(Problem::new(place, "", format!("invalid TOML: {}", error.message())));
-            next_line = start + 1 + text.get(start..).and_then(|rest| rest.find('\n')).unwrap_or(text.len());
+            problems.push(Problem::new(
+                place,
+                "",
+                format!("invalid TOML: {}", error.message()),
+            ));
+            next_line = start
+                + 1
+                + text
+                    .get(start..)
+                    .and_then(|rest| rest.find('\n'))
+                    .unwrap_or(text.len());
         }
     }
     problems
@@ -39,7 +48,11 @@ fn syntax_problems(text: &str, errors: &[toml::de::Error]) -> Vec<Problem> {
 fn members(table: &DeTable<'_>, depth: usize) -> Result<Vec<Member>, Problem> {
     let member = |(key, value): (&Spanned<std::borrow::Cow<'_, str>>, _)| {
         let node = node(value, depth + 1)?;
-        Ok(Member { key: key.get_ref().to_string(), key_place: Place::span(key.span()), node })
+        Ok(Member {
+            key: key.get_ref().to_string(),
+            key_place: Place::span(key.span()),
+            node,
+        })
     };
     table.iter().map(member).collect()
 }
@@ -60,9 +73,12 @@ fn node(spanned: &Spanned<DeValue<'_>>, depth: usize) -> Result<Node, Problem> {
             let integer = integer.map_err(|_| unreadable())?;
             u64::try_from(integer).map_or(Value::Number(integer as f64), Value::Whole)
         }
-        DeValue::Array(items) => {
-            Value::List(items.iter().map(|item| node(item, depth + 1)).collect::<Result<_, _>>()?)
-        }
+        DeValue::Array(items) => Value::List(
+            items
+                .iter()
+                .map(|item| node(item, depth + 1))
+                .collect::<Result<_, _>>()?,
+        ),
         DeValue::Table(table) => Value::Map(members(table, depth)?),
     };
     Ok(value.at(place))

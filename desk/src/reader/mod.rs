@@ -40,7 +40,14 @@ type Read<T> = Option<(Node, T)>;
 impl<'a> Reader<'a> {
     pub fn new(folder: &'a Path) -> Self {
         let (problems, warnings) = (Vec::new(), Vec::new());
-        Self { folder, today: None, assets: 1, tables: Tables::default(), problems, warnings }
+        Self {
+            folder,
+            today: None,
+            assets: 1,
+            tables: Tables::default(),
+            problems,
+            warnings,
+        }
     }
 
     pub fn table_names(&self) -> Vec<String> {
@@ -52,8 +59,13 @@ impl<'a> Reader<'a> {
         self.expect_map(root, "the job")?;
         self.check_sections(root);
         self.today = root.get("today").map(|node| self.today(node));
-        let model = self.section(root, "model").and_then(|node| self.model(node));
-        let trades = self.section(root, "trades").map(|node| self.trades(node)).unwrap_or_default();
+        let model = self
+            .section(root, "model")
+            .and_then(|node| self.model(node));
+        let trades = self
+            .section(root, "trades")
+            .map(|node| self.trades(node))
+            .unwrap_or_default();
         let defaults = Value::Map(Vec::new()).at(Place::Nowhere);
         let simulation = self.simulation(root.get("simulation").unwrap_or(&defaults));
         if !self.problems.is_empty() {
@@ -61,24 +73,40 @@ impl<'a> Reader<'a> {
             return None;
         }
         let book_place = root.place_of("trades");
-        Some(assemble(model?, trades.into_iter().flatten().collect(), book_place, simulation?))
+        Some(assemble(
+            model?,
+            trades.into_iter().flatten().collect(),
+            book_place,
+            simulation?,
+        ))
     }
 
     fn check_sections(&mut self, root: &Node) {
-        let unknown = root.members().iter().filter(|member| member.key != "$schema");
-        for member in unknown.filter(|member| !SECTIONS.contains(&member.key.as_str())).take(100) {
+        let unknown = root
+            .members()
+            .iter()
+            .filter(|member| member.key != "$schema");
+        for member in unknown
+            .filter(|member| !SECTIONS.contains(&member.key.as_str()))
+            .take(100)
+        {
             let remedy = match SIMULATION.iter().any(|field| field.name == member.key) {
                 true => "move it into `simulation`".into(),
                 false => suggest::remedy(&member.key, SECTIONS),
             };
-            self.problems.push(Problem::new(member.key_place, &member.key, "unknown field").remedy(remedy));
+            self.problems
+                .push(Problem::new(member.key_place, &member.key, "unknown field").remedy(remedy));
         }
     }
 
     fn section<'n>(&mut self, root: &'n Node, name: &str) -> Option<&'n Node> {
         let node = root.get(name);
         if node.is_none() && !is_misspelt(root, name, SECTIONS) {
-            self.problems.push(Problem::new(Place::Nowhere, name, "is missing from the job"));
+            self.problems.push(Problem::new(
+                Place::Nowhere,
+                name,
+                "is missing from the job",
+            ));
         }
         node
     }
@@ -86,7 +114,8 @@ impl<'a> Reader<'a> {
     /// A bad date is reported once, and the earliest date stands in so that others still read.
     fn today(&mut self, node: &Node) -> Date {
         node.text().and_then(iso_date).unwrap_or_else(|| {
-            self.problems.push(value::mismatch(node, "today", "a date such as 2026-12-21"));
+            self.problems
+                .push(value::mismatch(node, "today", "a date such as 2026-12-21"));
             Date::MIN
         })
     }
@@ -113,7 +142,8 @@ impl<'a> Reader<'a> {
             Value::Map(_) if node.get("file").is_some() => std::slice::from_ref(node),
             _ => {
                 let remedy = "head each trade with [[trades]], or give a book as `trades = { file = \"book.csv\" }`";
-                self.problems.push(value::mismatch(node, "trades", "a list of trades").remedy(remedy));
+                self.problems
+                    .push(value::mismatch(node, "trades", "a list of trades").remedy(remedy));
                 &[]
             }
         };
@@ -122,7 +152,8 @@ impl<'a> Reader<'a> {
             let count = trades.len() + entries.len() - done;
             if count > limits::TRADES {
                 let message = format!("{count} trades are past the limit of {}", limits::TRADES);
-                self.problems.push(Problem::new(node.place, "trades", message));
+                self.problems
+                    .push(Problem::new(node.place, "trades", message));
                 return Vec::new();
             } else if entry.get("file").is_none() {
                 trades.push(self.trade(entry, trades.len()));
@@ -146,11 +177,18 @@ impl<'a> Reader<'a> {
         self.expect_map(node, path)?;
         let names: Vec<&str> = forms.iter().map(|(name, _)| *name).collect();
         let Some(tag) = node.get("type") else {
-            self.problems.push(Problem::new(node.place, path, "needs `type`").remedy(suggest::choices(&names)));
+            self.problems.push(
+                Problem::new(node.place, path, "needs `type`").remedy(suggest::choices(&names)),
+            );
             return None;
         };
         let form = self.word(tag, &format!("{path}.type"), &names)?;
-        let tag_field = Field { name: "type", kind: crate::fields::Kind::Text, required: true, about: "" };
+        let tag_field = Field {
+            name: "type",
+            kind: crate::fields::Kind::Text,
+            required: true,
+            about: "",
+        };
         let members = self.record(node, path, &[&[tag_field], forms[form].1, shared].concat())?;
         Some(Value::Map(members).at(node.place))
     }
@@ -158,21 +196,34 @@ impl<'a> Reader<'a> {
     /// The fields that could be read, unless a required one could not.
     fn record(&mut self, node: &Node, path: &str, fields: &[Field]) -> Option<Vec<Member>> {
         let names: Vec<&str> = fields.iter().map(|field| field.name).collect();
-        let unknown = node.members().iter().filter(|member| !names.contains(&member.key.as_str()));
-        for member in unknown.filter(|member| !matches!(member.node.value, Value::Null)).take(100) {
-            self.problems.push(unknown_field(node, member, path, &names));
+        let unknown = node
+            .members()
+            .iter()
+            .filter(|member| !names.contains(&member.key.as_str()));
+        for member in unknown
+            .filter(|member| !matches!(member.node.value, Value::Null))
+            .take(100)
+        {
+            self.problems
+                .push(unknown_field(node, member, path, &names));
         }
         let (mut members, mut complete) = (Vec::new(), true);
         for field in fields {
             let Some(given) = node.get(field.name) else {
                 if field.required && !is_misspelt(node, field.name, &names) {
                     let problem = Problem::new(node.place, path, format!("needs `{}`", field.name));
-                    self.problems.push(problem.remedy(value::expectation(field)));
+                    self.problems
+                        .push(problem.remedy(value::expectation(field)));
                 }
                 complete &= !field.required;
                 continue;
             };
-            match self.value(given, &format!("{path}.{}", field.name), field.kind, &members) {
+            match self.value(
+                given,
+                &format!("{path}.{}", field.name),
+                field.kind,
+                &members,
+            ) {
                 Some(read) => members.push(Member::new(field.name, read)),
                 None => complete = false,
             }
@@ -183,7 +234,8 @@ impl<'a> Reader<'a> {
     fn expect_map(&mut self, node: &Node, path: &str) -> Option<()> {
         let is_map = matches!(node.value, Value::Map(_));
         if !is_map {
-            self.problems.push(value::mismatch(node, path, "a table of fields"));
+            self.problems
+                .push(value::mismatch(node, path, "a table of fields"));
         }
         is_map.then_some(())
     }
@@ -192,19 +244,30 @@ impl<'a> Reader<'a> {
         match serde_json::from_value(node.to_json()) {
             Ok(data) => Some((node, data)),
             Err(error) => {
-                self.problems.push(Problem::new(node.place, path, error.to_string()));
+                self.problems
+                    .push(Problem::new(node.place, path, error.to_string()));
                 None
             }
         }
     }
 
     /// Adds the engine's faults in the parts that could be read, so that one run shows them all.
-    fn validate_the_rest(&mut self, model: Read<Model>, trades: Vec<Read<Trade>>, simulation: Read<Simulation>) {
-        let simulation = simulation.unwrap_or_else(|| (Value::Null.at(Place::Nowhere), Simulation::new()));
+    fn validate_the_rest(
+        &mut self,
+        model: Read<Model>,
+        trades: Vec<Read<Trade>>,
+        simulation: Read<Simulation>,
+    ) {
+        let simulation =
+            simulation.unwrap_or_else(|| (Value::Null.at(Place::Nowhere), Simulation::new()));
         let mut report = |node: &Node, prefix: &str, path: &str, result: Result<(), Error>| {
-            let Err(Error::Refused(faults)) = result else { return };
+            let Err(Error::Refused(faults)) = result else {
+                return;
+            };
             for mut fault in faults {
-                let Some(inner) = fault.field.strip_prefix(prefix) else { continue };
+                let Some(inner) = fault.field.strip_prefix(prefix) else {
+                    continue;
+                };
                 let place = node.place_of(inner);
                 fault.field = format!("{path}{inner}");
                 self.problems.push(Problem { fault, place });
@@ -216,14 +279,29 @@ impl<'a> Reader<'a> {
         }
         for (position, read) in trades.iter().enumerate() {
             if let Some((node, trade)) = read.as_ref().filter(|_| self.today != Some(Date::MIN)) {
-                report(node, "trade", &format!("trades[{position}]"), trade.validate());
+                report(
+                    node,
+                    "trade",
+                    &format!("trades[{position}]"),
+                    trade.validate(),
+                );
             }
         }
-        report(&simulation.0, "simulation", "simulation", simulation.1.validate());
+        report(
+            &simulation.0,
+            "simulation",
+            "simulation",
+            simulation.1.validate(),
+        );
     }
 }
 
-fn assemble(model: (Node, Model), trades: Vec<(Node, Trade)>, book: Place, simulation: (Node, Simulation)) -> (Node, Job) {
+fn assemble(
+    model: (Node, Model),
+    trades: Vec<(Node, Trade)>,
+    book: Place,
+    simulation: (Node, Simulation),
+) -> (Node, Job) {
     let (nodes, trades): (Vec<Node>, Vec<Trade>) = trades.into_iter().unzip();
     let sections = vec![
         Member::new("model", model.0),
@@ -244,11 +322,19 @@ fn unknown_field(record: &Node, member: &Member, path: &str, names: &[&str]) -> 
         key => suggest::remedy(key, names),
     };
     let key: String = member.key.chars().take(60).collect();
-    Problem { fault: Fault::new(format!("{path}.{key}"), message).remedy(remedy), place: member.key_place }
+    Problem {
+        fault: Fault::new(format!("{path}.{key}"), message).remedy(remedy),
+        place: member.key_place,
+    }
 }
 
 /// Whether a missing field is there under a wrong name, which is then the only fault to report.
 fn is_misspelt(record: &Node, name: &str, names: &[&str]) -> bool {
-    let given = record.members().iter().filter(|member| !matches!(member.node.value, Value::Null));
-    given.take(100).any(|member| suggest::closest(&member.key, names) == Some(name))
+    let given = record
+        .members()
+        .iter()
+        .filter(|member| !matches!(member.node.value, Value::Null));
+    given
+        .take(100)
+        .any(|member| suggest::closest(&member.key, names) == Some(name))
 }

@@ -22,26 +22,41 @@ impl Search<'_> {
         let header = self.book_header().map_err(|problem| vec![problem])?;
         let columns = self.book_columns(header)?;
         let rows = self.rows();
-        let type_column = columns.iter().find(|column| column.name == "type").map_or(0, |column| column.index);
+        let type_column = columns
+            .iter()
+            .find(|column| column.name == "type")
+            .map_or(0, |column| column.index);
         let is_trade = |row: usize| rows[row].cells.get(type_column).is_some_and(is_trade_type);
         let trades = header + 1..self.end_before_total(|row| row == header || is_trade(row));
         if trades.len() > limits::TRADES {
-            let message = format!("{} trades are past the limit of {}", trades.len(), limits::TRADES);
+            let message = format!(
+                "{} trades are past the limit of {}",
+                trades.len(),
+                limits::TRADES
+            );
             return Err(vec![self.problem((header, 0), message)]);
         } else if trades.is_empty() {
-            return Err(vec![self.problem((header, 0), "there are no trades under these headings")]);
+            return Err(vec![
+                self.problem((header, 0), "there are no trades under these headings"),
+            ]);
         }
         self.warn_of_empty_notional(&columns, trades.clone());
-        let single = columns.iter().filter(|column| matches!(column.kind, Kind::Number | Kind::Time));
+        let single = columns
+            .iter()
+            .filter(|column| matches!(column.kind, Kind::Number | Kind::Time));
         let cells = single.flat_map(|column| trades.clone().map(move |row| (row, column.index)));
         let notation = self.notation(cells);
-        Ok(trades.clone().map(|row| self.trade(row, header, &columns, &notation)).collect())
+        Ok(trades
+            .clone()
+            .map(|row| self.trade(row, header, &columns, &notation))
+            .collect())
     }
 
     fn book_header(&self) -> Result<usize, Problem> {
         let is_header = |row: &super::Row| {
             let names: Vec<String> = row.cells.iter().map(Cell::name).collect();
-            names.iter().any(|name| name == "type") && trade_fields().any(|field| names.iter().any(|name| name == field.name))
+            names.iter().any(|name| name == "type")
+                && trade_fields().any(|field| names.iter().any(|name| name == field.name))
         };
         self.rows().iter().position(is_header).ok_or_else(|| {
             let remedy = "head the columns with the trades' fields, such as `type`, `side`, `strike` and `expiry`";
@@ -50,53 +65,91 @@ impl Search<'_> {
     }
 
     fn book_columns(&mut self, header: usize) -> Result<Vec<Column>, Vec<Problem>> {
-        let (mut columns, mut problems, mut unknown) = (Vec::<Column>::new(), Vec::new(), Vec::new());
-        let known = trade_fields().map(|field| (field.name, field.kind)).chain([("type", Kind::Word(&[]))]);
+        let (mut columns, mut problems, mut unknown) =
+            (Vec::<Column>::new(), Vec::new(), Vec::new());
+        let known = trade_fields()
+            .map(|field| (field.name, field.kind))
+            .chain([("type", Kind::Word(&[]))]);
         for (index, cell) in self.rows()[header].cells.iter().enumerate() {
             let heading = cell.name();
-            if heading.is_empty() || self.options.ignore.iter().any(|ignored| name(ignored) == heading) {
+            if heading.is_empty()
+                || self
+                    .options
+                    .ignore
+                    .iter()
+                    .any(|ignored| name(ignored) == heading)
+            {
                 continue;
             }
             match known.clone().find(|(name, _)| *name == heading) {
                 Some(_) if columns.iter().any(|column| column.name == heading) => {
-                    problems.push(self.problem((header, index), format!("two columns are headed `{heading}`")));
+                    problems.push(self.problem(
+                        (header, index),
+                        format!("two columns are headed `{heading}`"),
+                    ));
                 }
                 Some((name, kind)) => columns.push(Column { index, name, kind }),
                 None => unknown.push(index),
             }
         }
-        let absent = known.map(|(name, _)| name).filter(|name| columns.iter().all(|column| column.name != *name));
+        let absent = known
+            .map(|(name, _)| name)
+            .filter(|name| columns.iter().all(|column| column.name != *name));
         let absent: Vec<&str> = absent.collect();
         for index in unknown.into_iter().take(1_000) {
             let cell = self.cell((header, index));
-            let problem = |verdict| self.problem((header, index), format!("the column {} {verdict}", cell.describe()));
+            let problem = |verdict| {
+                self.problem(
+                    (header, index),
+                    format!("the column {} {verdict}", cell.describe()),
+                )
+            };
             // Leaving out a misspelt `notional` would misprice the book.
             match suggest::closest(&cell.name(), &absent) {
                 Some(field) => problems.push(problem("is not a trade field").remedy(format!(
                     "did you mean `{field}`? If not, list it in `ignore`, beside `file`"
                 ))),
                 None => {
-                    let warning = problem("is left out").remedy("list it in `ignore`, beside `file`, to silence this");
+                    let warning = problem("is left out")
+                        .remedy("list it in `ignore`, beside `file`, to silence this");
                     self.warnings.push(warning);
                 }
             }
         }
-        if problems.is_empty() { Ok(columns) } else { Err(problems) }
+        if problems.is_empty() {
+            Ok(columns)
+        } else {
+            Err(problems)
+        }
     }
 
     fn warn_of_empty_notional(&mut self, columns: &[Column], rows: std::ops::Range<usize>) {
         let Some(column) = columns.iter().find(|column| column.name == "notional") else {
             return;
         };
-        if let Some(at) = rows.map(|row| (row, column.index)).find(|&at| *self.cell(at) == Cell::Empty) {
-            self.warnings.push(self.problem(at, "an empty `notional` counts as 1"));
+        if let Some(at) = rows
+            .map(|row| (row, column.index))
+            .find(|&at| *self.cell(at) == Cell::Empty)
+        {
+            self.warnings
+                .push(self.problem(at, "an empty `notional` counts as 1"));
         }
     }
 
-    fn trade(&self, row: usize, header: usize, columns: &[Column], notation: &Notation) -> Result<Node, Vec<Problem>> {
-        self.check_width(row, header).map_err(|problem| vec![problem])?;
+    fn trade(
+        &self,
+        row: usize,
+        header: usize,
+        columns: &[Column],
+        notation: &Notation,
+    ) -> Result<Node, Vec<Problem>> {
+        self.check_width(row, header)
+            .map_err(|problem| vec![problem])?;
         let (mut members, mut problems) = (Vec::new(), Vec::new());
-        for column in columns.iter().filter(|column| *self.cell((row, column.index)) != Cell::Empty) {
+        for column in columns
+            .iter()
+            .filter(|column| *self.cell((row, column.index)) != Cell::Empty)
+        {
             match self.term((row, column.index), column.kind, notation) {
                 Ok(node) => members.push(Member::new(column.name, node)),
                 Err(mut problem) => {
@@ -105,19 +158,30 @@ impl Search<'_> {
                 }
             }
         }
-        if problems.is_empty() { Ok(Value::Map(members).at(self.place((row, 0)))) } else { Err(problems) }
+        if problems.is_empty() {
+            Ok(Value::Map(members).at(self.place((row, 0))))
+        } else {
+            Err(problems)
+        }
     }
 
     fn term(&self, at: At, kind: Kind, notation: &Notation) -> Result<Node, Problem> {
         let cell = self.cell(at);
-        let is_whole = cell.to_text().bytes().all(|byte| byte.is_ascii_digit());
+        let single = cell
+            .is_number()
+            .then(|| self.number(cell, at, notation).ok()?.number())
+            .flatten();
         match kind {
             Kind::Text => Ok(Value::Text(cell.to_text()).at(self.place(at))),
             Kind::Word(_) => Ok(Value::Text(word(cell)).at(self.place(at))),
             Kind::Time => self.time(cell, at, notation),
-            Kind::Fixings if is_whole => self.number(cell, at, notation),
+            Kind::Fixings if single.is_some_and(|count| count.fract() == 0.0) => {
+                self.number(cell, at, notation)
+            }
             Kind::Times | Kind::Fixings => self.items(at, notation, Self::time),
-            Kind::Weights if is_whole || !cell.to_text().contains(',') && cell.is_number() => self.number(cell, at, notation),
+            Kind::Weights if single.is_some() && !cell.to_text().contains(',') => {
+                self.number(cell, at, notation)
+            }
             Kind::Numbers | Kind::Weights => self.items(at, notation, Self::number),
             _ => self.number(cell, at, notation),
         }
@@ -158,7 +222,9 @@ fn pieces(list: &str) -> impl Iterator<Item = &str> {
         let is_whole = Cell::from_text(part).is_date() || number::readings(part).is_some();
         part.split(move |c| c == ' ' && !is_whole)
     });
-    parts.map(|piece| piece.trim().trim_end_matches(',')).filter(|piece| !piece.is_empty())
+    parts
+        .map(|piece| piece.trim().trim_end_matches(','))
+        .filter(|piece| !piece.is_empty())
 }
 
 /// `Down and Out` is `down-and-out`.
@@ -167,5 +233,7 @@ fn word(cell: &Cell) -> String {
 }
 
 fn is_trade_type(cell: &Cell) -> bool {
-    crate::fields::TRADES.iter().any(|(name, _)| *name == word(cell))
+    crate::fields::TRADES
+        .iter()
+        .any(|(name, _)| *name == word(cell))
 }

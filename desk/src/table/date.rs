@@ -13,8 +13,18 @@ pub(crate) enum DateOrder {
 }
 
 const MONTHS: [&str; 12] = [
-    "january", "february", "march", "april", "may", "june", "july", "august", "september", "october",
-    "november", "december",
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
 ];
 
 /// A date such as `2027-01-31`, with no time of day but midnight.
@@ -27,7 +37,9 @@ pub(crate) fn iso_date(text: &str) -> Option<Date> {
 pub(super) fn readings(text: &str) -> Option<Readings<Date>> {
     let text = ascii_forms(text);
     let text = without_midnight(&text);
-    let mut parts = text.split(['-', '/', '.', ',', ' ']).filter(|part| !part.is_empty());
+    let mut parts = text
+        .split(['-', '/', '.', ',', ' '])
+        .filter(|part| !part.is_empty());
     let (a, b, c) = (parts.next()?, parts.next()?, parts.next()?);
     if parts.next().is_some() {
         return None;
@@ -56,12 +68,17 @@ fn without_midnight(text: &str) -> &str {
 
 fn month_named(word: &str) -> Option<i8> {
     let word = word.to_lowercase();
-    let month = MONTHS.iter().position(|name| word.len() >= 3 && name.starts_with(&word))?;
+    let month = MONTHS
+        .iter()
+        .position(|name| word.len() >= 3 && name.starts_with(&word))?;
     Some(month as i8 + 1)
 }
 
 /// A year must have four digits: `01/02/03` has too many readings.
 fn date(year: &str, month: Option<i8>, day: &str) -> Option<Date> {
-    let year = year.parse().ok().filter(|year| (1000..=9999).contains(year))?;
+    let year = year
+        .parse()
+        .ok()
+        .filter(|year| (1000..=9999).contains(year))?;
     Date::new(year, month?, day.parse().ok()?).ok()
 }

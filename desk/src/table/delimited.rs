@@ -15,12 +15,19 @@ pub(super) fn parse(text: &str, decimal: Option<Decimal>) -> Result<Grid, String
     check_values(text, &[separator, b'\n'])?;
     let mut rows: Vec<Row> = rows(text, separator).skip(declared.iter().len()).collect();
     if let Some(open) = rows.last().filter(|row| has_open_quote(text, row)) {
-        return Err(format!("has a quotation mark on line {} that is never closed", open.line));
+        return Err(format!(
+            "has a quotation mark on line {} that is never closed",
+            open.line
+        ));
     }
     // A code fence comes along with a table copied from a web page or a chat.
     rows.retain(|row| !matches!(&row.cells[..], [Cell::Text(text)] if text.starts_with("```")));
     let favours_point = separator == b',';
-    Ok(Grid { rows, favours_point, guessed_encoding: None })
+    Ok(Grid {
+        rows,
+        favours_point,
+        guessed_encoding: None,
+    })
 }
 
 /// A first line such as `sep=;`, which spreadsheets obey.
@@ -33,15 +40,24 @@ fn declared_separator(line: &str) -> Option<u8> {
 
 /// The separator that leaves the fewest cells looking unsplit.
 fn separator(text: &str, decimal: Option<Decimal>) -> u8 {
-    let sample_end = text.match_indices('\n').nth(SAMPLE).map_or(text.len(), |(end, _)| end);
-    let sample = (0..=sample_end.min(1 << 18)).rev().find_map(|end| text.get(..end)).unwrap_or("");
+    let sample_end = text
+        .match_indices('\n')
+        .nth(SAMPLE)
+        .map_or(text.len(), |(end, _)| end);
+    let sample = (0..=sample_end.min(1 << 18))
+        .rev()
+        .find_map(|end| text.get(..end))
+        .unwrap_or("");
     if is_one_column_of_decimal_commas(sample, decimal) {
         return b';';
     }
     let unsplit = |&separator: &u8| {
         let cells = rows(sample, separator).flat_map(|row| row.cells);
-        let others = |c: char| c.is_ascii() && c as u8 != separator && SEPARATORS.contains(&(c as u8));
-        cells.filter(|cell| !cell.is_number() && cell.to_text().contains(others)).count()
+        let others =
+            |c: char| c.is_ascii() && c as u8 != separator && SEPARATORS.contains(&(c as u8));
+        cells
+            .filter(|cell| !cell.is_number() && cell.to_text().contains(others))
+            .count()
     };
     SEPARATORS.into_iter().min_by_key(unsplit).unwrap_or(b',')
 }
@@ -49,17 +65,25 @@ fn separator(text: &str, decimal: Option<Decimal>) -> u8 {
 /// Lines such as `0,05` are one number each if the job says so, a single heading is above them, or
 /// a second half starts with a zero as no number would.
 fn is_one_column_of_decimal_commas(text: &str, decimal: Option<Decimal>) -> bool {
-    let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
-    let is_number = |line: &&str| readings(line).is_some_and(|[_, with_comma]| with_comma.is_some());
+    let lines: Vec<&str> = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect();
+    let is_number =
+        |line: &&str| readings(line).is_some_and(|[_, with_comma]| with_comma.is_some());
     let Some(first) = lines.iter().position(is_number) else {
         return false;
     };
     let (titles, data) = lines.split_at(first);
     let has_one_heading = titles.last().is_some_and(|heading| !heading.contains(','));
     let has_leading_zero = |line: &&str| {
-        line.split_once(",0").is_some_and(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()))
+        line.split_once(",0")
+            .is_some_and(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()))
     };
-    !data.iter().any(|line| line.contains(',') && !is_number(line))
+    !data
+        .iter()
+        .any(|line| line.contains(',') && !is_number(line))
         && !text.contains([';', '\t', '|'])
         && data.iter().any(|line| line.contains(','))
         && decimal != Some(Decimal::Point)
@@ -68,15 +92,22 @@ fn is_one_column_of_decimal_commas(text: &str, decimal: Option<Decimal>) -> bool
 
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = Row> {
     let mut builder = csv::ReaderBuilder::new();
-    let reader = builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
+    let reader = builder
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(separator)
+        .from_reader(text.as_bytes());
     // With rows of any length allowed, records of valid text in memory cannot fail.
-    reader.into_records().map_while(Result::ok).filter_map(|record| {
-        let position = record.position()?;
-        // The position is that of any blank lines before the record.
-        let rest = text.as_bytes().iter().skip(position.byte() as usize);
-        let line = position.line() as usize + rest.take_while(|&&byte| byte == b'\n').count();
-        Row::new(line as u32, record.iter().map(cell).collect())
-    })
+    reader
+        .into_records()
+        .map_while(Result::ok)
+        .filter_map(|record| {
+            let position = record.position()?;
+            // The position is that of any blank lines before the record.
+            let rest = text.as_bytes().iter().skip(position.byte() as usize);
+            let line = position.line() as usize + rest.take_while(|&&byte| byte == b'\n').count();
+            Row::new(line as u32, record.iter().map(cell).collect())
+        })
 }
 
 fn cell(field: &str) -> Cell {

@@ -76,9 +76,16 @@ impl Grid {
         } else {
             let decoded = decode(bytes, format.encoding)?;
             let grid = delimited::parse(&decoded.text, format.decimal)?;
-            Self { guessed_encoding: decoded.guessed, ..grid }
+            Self {
+                guessed_encoding: decoded.guessed,
+                ..grid
+            }
         };
-        if grid.rows.is_empty() { Err("is empty".into()) } else { Ok(grid) }
+        if grid.rows.is_empty() {
+            Err("is empty".into())
+        } else {
+            Ok(grid)
+        }
     }
 
     pub fn cells(&self) -> usize {
@@ -117,7 +124,11 @@ impl<'a> Search<'a> {
 
     fn place(&self, (row, column): At) -> Place {
         let line = self.rows()[row.min(self.rows().len() - 1)].line;
-        Place::Cell { table: self.table, line, column: column as u32 }
+        Place::Cell {
+            table: self.table,
+            line,
+            column: column as u32,
+        }
     }
 
     fn problem(&self, at: At, message: impl Into<String>) -> Problem {
@@ -135,7 +146,10 @@ impl<'a> Search<'a> {
 
     /// A row with more cells than the header has probably had a number split at its comma.
     fn check_width(&self, row: usize, header: usize) -> Result<(), Problem> {
-        let (cells, headings) = (self.rows()[row].cells.len(), self.rows()[header].cells.len());
+        let (cells, headings) = (
+            self.rows()[row].cells.len(),
+            self.rows()[header].cells.len(),
+        );
         if cells <= headings {
             return Ok(());
         }
@@ -149,12 +163,23 @@ impl<'a> Search<'a> {
         let last = self.rows().len() - 1;
         let is_total = |cell: &Cell| {
             let name = cell.name();
-            let words = ["total", "totals", "sum", "subtotal", "grand_total", "average", "mean"];
+            let words = [
+                "total",
+                "totals",
+                "sum",
+                "subtotal",
+                "grand_total",
+                "average",
+                "mean",
+            ];
             words.contains(&name.trim_end_matches(':'))
         };
         match self.rows()[last].cells.iter().position(is_total) {
             Some(column) if !is_data(last) => {
-                let message = format!("the row labelled {} is left out", self.cell((last, column)).describe());
+                let message = format!(
+                    "the row labelled {} is left out",
+                    self.cell((last, column)).describe()
+                );
                 self.warnings.push(self.problem((last, column), message));
                 last
             }
@@ -180,7 +205,9 @@ impl Row {
 
 impl Cell {
     fn from_text(text: &str) -> Self {
-        match text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{FEFF}' | '\u{200B}')) {
+        match text.trim_matches(|c: char| {
+            c.is_whitespace() || matches!(c, '\0' | '\u{FEFF}' | '\u{200B}')
+        }) {
             "" => Self::Empty,
             trimmed => Self::Text(trimmed.into()),
         }
@@ -227,7 +254,10 @@ impl Cell {
 fn name(heading: &str) -> String {
     let plain = number::ascii_forms(heading).to_lowercase();
     let words = plain.split(|c: char| c.is_whitespace() || c == '_' || c == '-');
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+    words
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
 /// What may be read in two ways, and how it reads in each. At least one is `Some`.

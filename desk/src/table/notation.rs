@@ -32,13 +32,20 @@ impl Search<'_> {
 
     /// Reads `cell`, which is at `at` or is one item of the list there.
     pub(super) fn number(&self, cell: &Cell, at: At, notation: &Notation) -> Result<Node, Problem> {
-        let not_a_number = || self.problem(at, format!("expected a number, but found {}", cell.describe()));
+        let not_a_number = || {
+            self.problem(
+                at,
+                format!("expected a number, but found {}", cell.describe()),
+            )
+        };
         let number = match cell {
             Cell::Number(number) => *number,
             Cell::Text(text) => {
                 let both = number::readings(text).ok_or_else(not_a_number)?;
                 let customary = self.grid.favours_point && !text.contains(',');
-                let mark = notation.decimal.or(customary.then_some(Decimal::Point as usize));
+                let mark = notation
+                    .decimal
+                    .or(customary.then_some(Decimal::Point as usize));
                 choose(both, mark, self.options.decimal.is_some()).ok_or_else(|| {
                     self.unsettled(cell, at, both, "`decimal = \".\"` or `decimal = \",\"`")
                 })?
@@ -55,23 +62,37 @@ impl Search<'_> {
             Cell::Date(date) => *date,
             _ => {
                 let both = date::readings(&cell.to_text()).ok_or_else(|| {
-                    let message = format!("expected years or a date, but found {}", cell.describe());
-                    self.problem(at, message).remedy("write it like 1.5 or 2027-06-30")
+                    let message =
+                        format!("expected years or a date, but found {}", cell.describe());
+                    self.problem(at, message)
+                        .remedy("write it like 1.5 or 2027-06-30")
                 })?;
                 choose(both, notation.dates, true).ok_or_else(|| {
-                    self.unsettled(cell, at, both, "`dates = \"day-first\"` or `dates = \"month-first\"`")
+                    self.unsettled(
+                        cell,
+                        at,
+                        both,
+                        "`dates = \"day-first\"` or `dates = \"month-first\"`",
+                    )
                 })?
             }
         };
         Ok(Value::Text(date.to_string()).at(self.place(at)))
     }
 
-    fn unsettled<T: std::fmt::Display>(&self, cell: &Cell, at: At, both: Readings<T>, options: &str) -> Problem {
+    fn unsettled<T: std::fmt::Display>(
+        &self,
+        cell: &Cell,
+        at: At,
+        both: Readings<T>,
+        options: &str,
+    ) -> Problem {
         let message = match both {
             [Some(one), Some(other)] => format!("{} could be {one} or {other}", cell.describe()),
             _ => format!("{} is not written as the job says", cell.describe()),
         };
-        self.problem(at, message).remedy(format!("beside `file`, set {options}"))
+        self.problem(at, message)
+            .remedy(format!("beside `file`, set {options}"))
     }
 }
 
@@ -83,7 +104,11 @@ fn evident<T>(cells: impl Iterator<Item = Readings<T>>) -> Option<usize> {
 }
 
 /// A `binding` preference refuses a cell that can only be read the other way.
-fn choose<T: PartialEq + Copy>(both: Readings<T>, preferred: Option<usize>, binding: bool) -> Option<T> {
+fn choose<T: PartialEq + Copy>(
+    both: Readings<T>,
+    preferred: Option<usize>,
+    binding: bool,
+) -> Option<T> {
     match (both, preferred) {
         ([Some(one), Some(other)], None) => (one == other).then_some(one),
         ([Some(_), Some(_)], Some(way)) => both[way],

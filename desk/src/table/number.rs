@@ -35,7 +35,10 @@ pub(super) fn readings(text: &str) -> Option<Readings<f64>> {
         let whole = ungrouped(whole, group).filter(|_| is_digits(fraction))?;
         // Moving the exponent, not dividing, gives `5.1%` the very bits of `0.051`.
         let number = format!("{sign}{whole}.{fraction}e{}", i32::from(exponent) - shift);
-        number.parse().ok().filter(|number: &f64| number.is_finite())
+        number
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
     };
     Some([read('.', ','), read(',', '.')]).filter(|both| both.iter().any(Option::is_some))
 }
@@ -46,8 +49,13 @@ pub(crate) fn plain_number(text: &str) -> Option<f64> {
 }
 
 fn split_sign(text: &str) -> (&'static str, &str) {
-    let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-    match bracketed.or_else(|| text.strip_prefix('-')).or_else(|| text.strip_suffix('-')) {
+    let bracketed = text
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    match bracketed
+        .or_else(|| text.strip_prefix('-'))
+        .or_else(|| text.strip_suffix('-'))
+    {
         Some(magnitude) => ("-", magnitude),
         None => ("", text.strip_prefix('+').unwrap_or(text)),
     }
@@ -58,7 +66,9 @@ fn ungrouped(whole: &str, mark: char) -> Option<Cow<'_, str>> {
     if is_digits(whole) {
         return Some(whole.into());
     }
-    let groups: Vec<&str> = whole.split(|c| c == mark || GROUP_MARKS.contains(&c)).collect();
+    let groups: Vec<&str> = whole
+        .split(|c| c == mark || GROUP_MARKS.contains(&c))
+        .collect();
     let [first, middle @ .., last] = &groups[..] else {
         return None;
     };
@@ -81,5 +91,9 @@ pub(super) fn ascii_forms(text: &str) -> Cow<'_, str> {
         '−' | '–' => '-',
         _ => c,
     };
-    if text.is_ascii() { text.into() } else { text.chars().map(ascii).collect() }
+    if text.is_ascii() {
+        text.into()
+    } else {
+        text.chars().map(ascii).collect()
+    }
 }

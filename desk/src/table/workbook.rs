@@ -25,7 +25,11 @@ pub(super) fn parse(bytes: &[u8], sheet: Option<&str>) -> Result<Grid, String> {
         }
         None => only_sheet(&mut workbook)?,
     };
-    Ok(Grid { rows, favours_point: false, guessed_encoding: None })
+    Ok(Grid {
+        rows,
+        favours_point: false,
+        guessed_encoding: None,
+    })
 }
 
 /// Counts the bytes that really come out, since the sizes in a zip's index can be false.
@@ -43,17 +47,27 @@ fn check_unzipped_size(bytes: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
+/// The one visible sheet with data. Sheets of notes alone do not count.
 fn only_sheet(workbook: &mut Workbook<'_>) -> Result<Vec<Row>, String> {
+    let has_data = |rows: &[Row]| {
+        rows.iter()
+            .flat_map(|row| &row.cells)
+            .any(|cell| cell.is_number() || cell.is_date())
+    };
     let sheets = workbook.sheets_metadata().iter();
-    let shown = sheets.filter(|s| s.visible == SheetVisible::Visible && s.typ == SheetType::WorkSheet);
+    let shown =
+        sheets.filter(|s| s.visible == SheetVisible::Visible && s.typ == SheetType::WorkSheet);
     let names: Vec<String> = shown.map(|sheet| sheet.name.clone()).collect();
     let mut filled = Vec::new();
     for sheet in &names {
         let rows = rows(workbook, sheet)?;
-        if filled.is_empty() {
-            filled = rows;
-        } else if !rows.is_empty() {
-            return Err(format!("has the sheets {}: choose one with `sheet`", listed(&names)));
+        if !has_data(&filled) {
+            filled = if rows.is_empty() { filled } else { rows };
+        } else if has_data(&rows) {
+            return Err(format!(
+                "has the sheets {}: choose one with `sheet`",
+                listed(&names)
+            ));
         }
     }
     Ok(filled)
@@ -82,7 +96,10 @@ fn rows(workbook: &mut Workbook<'_>, sheet: &str) -> Result<Vec<Row>, String> {
         row.resize(row.len().max(column + 1), Cell::Empty);
         row[column] = cell;
     }
-    Ok(rows.into_iter().filter_map(|(row, cells)| Row::new(row.saturating_add(1), cells)).collect())
+    Ok(rows
+        .into_iter()
+        .filter_map(|(row, cells)| Row::new(row.saturating_add(1), cells))
+        .collect())
 }
 
 fn cell(data: &DataRef<'_>) -> Cell {
@@ -94,19 +111,29 @@ fn cell(data: &DataRef<'_>) -> Cell {
         DataRef::Bool(flag) => Cell::Text(flag.to_string()),
         DataRef::Error(error) => Cell::Text(error.to_string()),
         DataRef::SharedString(text) => Cell::from_text(text),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Cell::from_text(text),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            Cell::from_text(text)
+        }
         DataRef::DateTime(moment) => {
             const LAST_SERIAL: f64 = 2_958_465.0;
             let is_day = moment.is_datetime() && (1.0..=LAST_SERIAL).contains(&moment.as_f64());
             let parts = is_day.then(|| moment.to_ymd_hms_milli());
             let date = parts.and_then(|(y, m, d, ..)| Date::new(y as i16, m as i8, d as i8).ok());
-            date.map_or_else(|| Cell::Text(format!("{} formatted as a time", moment.as_f64())), Cell::Date)
+            date.map_or_else(
+                || Cell::Text(format!("{} formatted as a time", moment.as_f64())),
+                Cell::Date,
+            )
         }
     }
 }
 
 fn listed(names: &[String]) -> String {
-    names.iter().take(20).map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
+    names
+        .iter()
+        .take(20)
+        .map(|name| quoted(name))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn unreadable(error: impl std::fmt::Display) -> String {
@@ -114,5 +141,8 @@ fn unreadable(error: impl std::fmt::Display) -> String {
 }
 
 fn too_large() -> String {
-    format!("is past the limit of {} MiB once unzipped", limits::WORKBOOK_BYTES >> 20)
+    format!(
+        "is past the limit of {} MiB once unzipped",
+        limits::WORKBOOK_BYTES >> 20
+    )
 }
