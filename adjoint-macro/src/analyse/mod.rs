@@ -1,0 +1,23 @@
+//! Tidies the IR, and works out what needs an adjoint and what can run under a mask.
+
+mod activity;
+mod exits;
+mod floats;
+mod liveness;
+mod masks;
+mod reuse;
+
+pub use activity::Activity;
+
+use crate::ir::Function;
+use crate::signature::Signature;
+
+pub fn analyse(function: &mut Function, signature: &Signature) -> Activity {
+    floats::specialise(function);
+    reuse::share_values(function);
+    liveness::remove_unused(function);
+    exits::mask_exits(function);
+    masks::mask_branches(&mut function.body, &mut function.vars);
+    liveness::mark_moves(function);
+    Activity::of(function, signature)
+}

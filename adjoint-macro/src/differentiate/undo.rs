@@ -1,0 +1,186 @@
+//! The adjoint of each kind of statement.
+
+use proc_macro2::Ident;
+
+use super::Planner;
+use crate::ir::{Form, Op, Part, Place, Rhs, Role, Step, Stmt, Var};
+use crate::rules::{self, Slope};
+use crate::spelling::Kind;
+
+/// One step of the reverse sweep. Its variables and places stand for their adjoints.
+pub enum Undo {
+    /// `to += from * term`, for floats.
+    Chain { from: Var, to: Var, term: Term },
+    /// The reverse of a read.
+    Scatter { from: Var, to: Place },
+    /// The reverse of a write: empties `from`, in the lanes of `mask` if there is one.
+    Gather {
+        from: Place,
+        to: Option<Var>,
+        mask: Option<Var>,
+    },
+    /// The reverse of `[to; n]`.
+    Total { from: Var, to: Var },
+    /// The call, operator or control flow at this position in the block.
+    Statement(usize),
+}
+
+/// A slope: plus or minus one, or a value.
+#[derive(Clone, Copy)]
+pub struct Term {
+    pub negative: bool,
+    pub factor: Option<Var>,
+}
+
+const ONE: Term = Term {
+    negative: false,
+    factor: None,
+};
+const MINUS_ONE: Term = Term {
+    negative: true,
+    factor: None,
+};
+
+fn times(factor: Var) -> Term {
+    Term {
+        negative: false,
+        factor: Some(factor),
+    }
+}
+
+impl Undo {
+    /// The forward sweep's values that this step reads.
+    pub fn needs(&self) -> Vec<Var> {
+        match self {
+            Self::Chain { term, .. } => term.factor.into_iter().collect(),
+            Self::Scatter { to, .. } => to.indices().collect(),
+            Self::Gather { from, mask, .. } => from.indices().chain(*mask).collect(),
+            Self::Total { .. } | Self::Statement(_) => Vec::new(),
+        }
+    }
+}
+
+impl Planner<'_> {
+    /// The steps that undo `stmt`, apart from its nested blocks.
+    pub(super) fn undo(&mut self, position: usize, stmt: &Stmt) -> Vec<Undo> {
+        let has_bar = |var| self.activity.has_bar(var);
+        let gather = |from: Place, value: &Part, mask| Undo::Gather {
+            from,
+            to: value.twin().filter(|&var| has_bar(var)),
+            mask,
+        };
+        match stmt {
+            Stmt::Store { place, value, mask } if has_bar(place.root) => {
+                vec![gather(place.clone(), value, *mask)]
+            }
+            Stmt::Push { place, len, value } if has_bar(place.root) => {
+                vec![gather(place.then(Step::Index(*len)), value, None)]
+            }
+            Stmt::Update { place, .. } if has_bar(place.root) => vec![Undo::Statement(position)],
+            Stmt::Define(var, rhs) if has_bar(*var) => match rhs {
+                Rhs::Load(place, _) => vec![Undo::Scatter {
+                    from: *var,
+                    to: place.clone(),
+                }],
+                Rhs::Build(Form::RepeatArray(_) | Form::RepeatVec(_), parts) => parts
+                    .iter()
+                    .filter_map(|(_, part)| {
+                        Some(Undo::Total {
+                            from: *var,
+                            to: part.twin()?,
+                        })
+                    })
+                    .collect(),
+                Rhs::Build(_, parts) => {
+                    let active = parts
+                        .iter()
+                        .filter(|(_, part)| part.twin().is_some_and(has_bar));
+                    active
+                        .map(|(step, part)| {
+                            gather(Place::from(*var).then(step.clone()), part, None)
+                        })
+                        .collect()
+                }
+                Rhs::Call(_) | Rhs::Operator { .. } => vec![Undo::Statement(position)],
+                _ => {
+                    let operands = rhs.operands().into_iter().enumerate();
+                    let active: Vec<_> =
+                        operands.filter(|&(_, operand)| has_bar(operand)).collect();
+                    active
+                        .into_iter()
+                        .filter_map(|(side, to)| {
+                            Some(Undo::Chain {
+                                from: *var,
+                                to,
+                                term: self.term(*var, rhs, side)?,
+                            })
+                        })
+                        .collect()
+                }
+            },
+            _ => Vec::new(),
+        }
+    }
+
+    /// The slope of `result` by the operand at `side`, unless it is zero.
+    fn term(&mut self, result: Var, rhs: &Rhs, side: usize) -> Option<Term> {
+        let operands = rhs.operands();
+        Some(match (rhs, side) {
+            (Rhs::Arithmetic(Op::Neg, _), _) | (Rhs::Arithmetic(Op::Sub, _), 1) => MINUS_ONE,
+            (Rhs::Arithmetic(Op::Mul, _), _) => times(operands[1 - side]),
+            (Rhs::Arithmetic(Op::Div, _), _) => {
+                let inverse = self.inverse(operands[1]);
+                self.formulas
+                    .insert(result, Rhs::Arithmetic(Op::Mul, vec![operands[0], inverse]));
+                if side == 0 {
+                    return Some(times(inverse));
+                }
+                Term {
+                    negative: true,
+                    ..times(
+                        self.cheap_slope(result, Rhs::Arithmetic(Op::Mul, vec![result, inverse])),
+                    )
+                }
+            }
+            (Rhs::Rule(name, _), _) => match rules::slope(&name.to_string(), side) {
+                Slope::Zero => return None,
+                Slope::One => ONE,
+                Slope::Result => times(result),
+                Slope::Operand(other) => times(operands[other]),
+                Slope::OfOperands => {
+                    times(self.slope(result, Rhs::Slope(name.clone(), "slope", operands)))
+                }
+                Slope::Of(function) => times(self.slope(
+                    result,
+                    Rhs::Slope(name.clone(), function, [operands, vec![result]].concat()),
+                )),
+            },
+            _ => ONE,
+        })
+    }
+
+    fn slope(&mut self, of: Var, rhs: Rhs) -> Var {
+        let slope = self
+            .vars
+            .add("slope", Role::Value, Kind::Float, self.vars[of].name.span());
+        self.slopes.insert(slope, rhs);
+        slope
+    }
+
+    fn cheap_slope(&mut self, of: Var, rhs: Rhs) -> Var {
+        let slope = self.slope(of, rhs.clone());
+        self.formulas.insert(slope, rhs);
+        slope
+    }
+
+    /// One division serves both slopes of a quotient, and the quotient itself.
+    fn inverse(&mut self, divisor: Var) -> Var {
+        if let Some(&inverse) = self.inverses.get(&divisor) {
+            return inverse;
+        }
+        let recip = Ident::new("recip", self.vars[divisor].name.span());
+        let inverse = self.cheap_slope(divisor, Rhs::Rule(recip, vec![divisor]));
+        self.inverses.insert(divisor, inverse);
+        inverse
+    }
+}

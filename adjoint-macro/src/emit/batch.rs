@@ -1,0 +1,145 @@
+//! `grad_batch`: a lane for each item.
+
+use proc_macro2::{Ident, TokenStream};
+use syn::visit_mut::VisitMut;
+use syn::{Lifetime, parse_quote};
+
+use super::entry::{Entries, Entry, one_or_tuple};
+use super::rt;
+use crate::signature::Passing;
+use crate::spelling::is_standard;
+
+/// An item's type stands in a bound, where lifetimes cannot be left out.
+struct NameLifetimes;
+
+impl VisitMut for NameLifetimes {
+    fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
+        reference.lifetime.get_or_insert_with(|| parse_quote!('_));
+        syn::visit_mut::visit_type_reference_mut(self, reference);
+    }
+
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        if lifetime.ident == "_" {
+            *lifetime = parse_quote!('__item);
+        }
+    }
+
+    // These have elision rules of their own.
+    fn visit_parenthesized_generic_arguments_mut(
+        &mut self,
+        _: &mut syn::ParenthesizedGenericArguments,
+    ) {
+    }
+    fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
+}
+
+impl Entries<'_> {
+    /// The function, and the impl that runs one group of items through `sweep`.
+    pub(super) fn grad_batch(&self, sweep: &Ident) -> (TokenStream, TokenStream) {
+        let (rt, visibility, gradient) = (rt(), self.visibility, self.gradient_type());
+        let item = one_or_tuple(self.entries.iter().map(|entry| {
+            let mut ty = entry.parameter.ty.clone();
+            NameLifetimes.visit_type_mut(&mut ty);
+            code!(#ty)
+        }));
+        let names: Vec<_> = self.entries.iter().map(|entry| &entry.name).collect();
+        let (pattern, generic_arguments) = (
+            one_or_tuple(names.iter().map(|name| code!(#name))),
+            self.header.generic_arguments(),
+        );
+        let alone = code!(|#pattern: #item| Self::grad::<#(#generic_arguments),*>(#(#names),*));
+        let generics: Vec<_> = self.header.generics(&code!()).into_iter().skip(1).collect();
+        let (generics, bounds, float) = (
+            code!(<'__item, #(#generics)*),
+            self.bounds(),
+            self.returns_float(),
+        );
+        // Lanes share their passive arguments, so those must be comparable, and no item may be changed.
+        let runs_in_lanes = self.entries.iter().all(|Entry { parameter, .. }| {
+            parameter.passing() != Passing::Mutable
+                && (!parameter.is_passive() || is_standard(&parameter.ty))
+        });
+        let marker = super::header::phantom(&self.header.signature.generics);
+        let body = if runs_in_lanes {
+            code!(#rt::batch::<Self, #marker, _, _>(items.into_iter(), #alone))
+        } else {
+            code!(items.into_iter().map(#alone).collect())
+        };
+        let function = code! {
+            /// The value and the gradient for each item, computed in SIMD lanes.
+            #[inline]
+            #visibility fn grad_batch #generics(items: impl ::core::iter::IntoIterator<Item = #item>) -> ::std::vec::Vec<(f64, #gradient)> where #bounds #float {
+                #body
+            }
+        };
+        let (name, lanes) = (&self.header.signature.name, self.lanes(sweep));
+        let beside = runs_in_lanes.then(|| code! {
+            impl #generics #rt::Batch<#marker, #item, (f64, #gradient)> for #name where #bounds #float {
+                #[inline(always)]
+                fn lanes<__S: #rt::Scalar>(stack: &mut #rt::Stack<__S>, items: &[#item], outputs: &mut ::std::vec::Vec<(f64, #gradient)>) -> ::core::result::Result<(), #rt::Diverged> {
+                    #lanes
+                }
+            }
+        });
+        (function, beside.unwrap_or_default())
+    }
+
+    fn lanes(&self, sweep: &Ident) -> TokenStream {
+        let rt = rt();
+        // A reference to what an argument of the item in `lane` is, or points to.
+        let source = |entry: &Entry| {
+            let position = self
+                .entries
+                .iter()
+                .position(|other| other.input == entry.input)
+                .filter(|_| self.entries.len() > 1);
+            let field = position.map(syn::Index::from).into_iter();
+            let dereference = (entry.parameter.passing() == Passing::Shared).then(|| code!(*));
+            code!(&#dereference (*#rt::item_in(items, lane)) #(.#field)*)
+        };
+        let inputs = self.lifted().map(|entry| {
+            let (input, ty, source) = (&entry.input, entry.source, source(entry));
+            code!(let mut #input = #rt::Input::<#ty, __S>::gather(&|lane| #source)?;)
+        });
+        let arguments = self.entries.iter().map(|entry| {
+            match (&entry.input, source(entry), entry.parameter.passing()) {
+                (input, ..) if !entry.parameter.is_passive() => code!(&#input.value),
+                (_, source, Passing::Value) => {
+                    code!(::core::clone::Clone::clone(#rt::shared(|lane| #source)?))
+                }
+                (_, source, _) => code!(#rt::shared(|lane| #source)?),
+            }
+        });
+        let bars = self.entries.iter().map(
+            |Entry {
+                 input, parameter, ..
+             }| {
+                if parameter.is_active() {
+                    code!(&mut #input.bar)
+                } else {
+                    code!(())
+                }
+            },
+        );
+        let absent: Vec<_> = self
+            .entries
+            .iter()
+            .map(|_| code!(::core::option::Option::None))
+            .collect();
+        let gradient = one_or_tuple(self.active().map(|entry| {
+            let (input, source) = (&entry.input, source(entry));
+            code!(#input.gradient(#source, |bar| bar.lane(lane)))
+        }));
+        let ((value, one), signature) =
+            (self.float_result(&code!(__S)), self.header.signature_type());
+        code! {
+            #(#inputs)*
+            let signature = <#signature>::default;
+            let result = #rt::given(Self::#sweep(stack, #rt::Forward, signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
+            Self::#sweep(stack, #rt::Reverse, signature(), #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
+            let value = #value;
+            outputs.extend((0..items.len()).map(|lane| (value.lane(lane), #gradient)));
+            ::core::result::Result::Ok(())
+        }
+    }
+}

@@ -1,0 +1,359 @@
+//! Calls of other sweeps, and operators on values that may be of the user's types.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote_spanned};
+
+use super::header::{self, mode_name};
+use super::{Emitter, numbered, rt, runtime};
+use crate::differentiate::Reversal;
+use crate::ir::{Argument, Call, Callee, Closure, Op, Place, Rhs, Role, Stmt, Var};
+use crate::signature::{Mode, Passing};
+
+/// A call that is not undone must leave nothing on the stack.
+fn pass(is_undone: bool) -> TokenStream {
+    let rt = rt();
+    if is_undone {
+        code!(pass)
+    } else {
+        code!(#rt::Evaluate)
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn forward_call(
+        &mut self,
+        result: Var,
+        call: &Call,
+        plans: Option<&[Reversal]>,
+    ) -> TokenStream {
+        let span = self.vars[result].name.span();
+        let rt = runtime(span);
+        let mut resolved = self.resolve(call, span);
+        if plans.is_some() {
+            let witness = self.witness(self.suffixed(result, "callee"));
+            resolved = code!(#witness.is(#resolved));
+        }
+        let (mut names, mut prepared, mut ties, mut extents, mut passed) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut closure_plans = plans.into_iter().flatten();
+        for (position, argument) in call.arguments.iter().enumerate() {
+            let name = format_ident!(
+                "argument{position}",
+                span = self.span_of_argument(argument, span)
+            );
+            if let Argument::Closure(closure) = argument {
+                passed.push(self.forward_closure(closure, closure_plans.next()));
+                continue;
+            }
+            prepared.push(self.prepare(call, position, name.span()));
+            if plans.is_some() {
+                let witness = self.witness(self.suffixed(result, &format!("route{position}")));
+                ties.push(code!(#witness.is(#name.route());));
+                extents.extend(
+                    self.has_extent(argument)
+                        .then(|| code!(#rt::Extent::extent(&#name) as u64)),
+                );
+            }
+            passed.push(quote_spanned!(name.span()=> #name.get()));
+            names.push(name);
+        }
+        let invocation = if let Callee::Callback(position, _) = &call.callee {
+            let callback = &self.vars[self.sweeps.function.parameters[*position]].name;
+            quote_spanned!(span=> #callback(stack, #(#passed),*)?)
+        } else {
+            let (sweep, pass) = (Self::sweep_of(&call.callee), pass(plans.is_some()));
+            let absent = (0..=passed.len()).map(|_| code!(::core::option::Option::None));
+            quote_spanned!(span=> #rt::given(#sweep(stack, #pass, signature, #(::core::option::Option::Some(#passed),)* #(#absent),*)?))
+        };
+        let (measure, record) = if extents.is_empty() {
+            (code!(), code!())
+        } else {
+            (
+                code!(let extents = [#(#extents),*];),
+                code!(if const { __P::RECORDS } {
+                    stack.words.push(extents);
+                }),
+            )
+        };
+        // A `match` keeps the temporaries of passive arguments alive through the call.
+        quote_spanned!(span=> {
+            let (signature, callee) = #resolved;
+            let modes = signature.modes();
+            let result = match (#(#prepared,)*) {
+                (#(mut #names,)*) => { #(#ties)* #measure let result = #invocation; #record result }
+            };
+            result
+        })
+    }
+
+    fn span_of_argument(&self, argument: &Argument, call: Span) -> Span {
+        match argument {
+            Argument::Plain(code) => crate::ir::hygienic(syn::spanned::Spanned::span(code)),
+            _ => call,
+        }
+    }
+
+    fn has_extent(&self, argument: &Argument) -> bool {
+        match argument {
+            Argument::Plain(code) => !matches!(
+                code,
+                syn::Expr::Lit(_) | syn::Expr::Binary(_) | syn::Expr::Cast(_)
+            ),
+            Argument::Twin { place, .. } => {
+                self.vars.kind_at(place) != crate::spelling::Kind::Float
+            }
+            Argument::Closure(_) => false,
+        }
+    }
+
+    /// The callee's signature, and the value that its sweeps are a method of.
+    fn resolve(&self, call: &Call, span: Span) -> TokenStream {
+        let rt = runtime(span);
+        match &call.callee {
+            Callee::Function(path, generics) => {
+                quote_spanned!(span=> #path::__needs_the_adjoint_attribute #generics())
+            }
+            Callee::Associated(owner, name, generics) => {
+                let signature = header::signature_name(name);
+                quote_spanned!(span=> #owner::#signature #generics())
+            }
+            Callee::Method(name, generics) => {
+                let probe = header::probe_name(name);
+                let find =
+                    quote_spanned!(span=> |it| { use #rt::shadowed::*; it.#probe #generics() });
+                match &call.arguments[0] {
+                    Argument::Twin { place, .. } => {
+                        let place = self.reference(place, false, span);
+                        quote_spanned!(span=> #rt::resolve(#place, #find))
+                    }
+                    Argument::Plain(code) => {
+                        quote_spanned!(span=> #rt::resolve_plain(&#code, #find))
+                    }
+                    Argument::Closure(_) => {
+                        quote_spanned!(span=> ::core::compile_error!("a closure has no annotated methods"))
+                    }
+                }
+            }
+            Callee::Callback(_, inputs) => {
+                let modes = header::nested(
+                    inputs
+                        .iter()
+                        .map(|ty| mode_name(&Mode::Active, Passing::of(ty))),
+                );
+                code!((#rt::Signature::<#modes, ()>::default(), ()))
+            }
+        }
+    }
+
+    fn sweep_of(callee: &Callee) -> TokenStream {
+        match callee {
+            Callee::Function(path, _) => code!(#path::__sweep),
+            Callee::Associated(_, name, _) | Callee::Method(name, _) => {
+                let sweep = header::sweep_name(name);
+                code!(callee.#sweep)
+            }
+            Callee::Callback(..) => TokenStream::new(),
+        }
+    }
+
+    /// The argument at `position`, turned by its parameter's mode into what the callee takes.
+    fn prepare(&self, call: &Call, position: usize, span: Span) -> TokenStream {
+        let (rt, later) = (
+            runtime(span),
+            (0..position).map(|_| syn::Index { index: 1, span }),
+        );
+        let mode = quote_spanned!(span=> modes #(.#later)*.0);
+        let lent = match &call.arguments[position] {
+            Argument::Plain(code) if position == 0 && matches!(call.callee, Callee::Method(..)) => {
+                return quote_spanned!(span=> #rt::Argument::pass(#rt::Fixed(callee.__this(&#code)), #mode, stack)?);
+            }
+            Argument::Plain(code) => return quote_spanned!(span=> #mode.plain(stack, #code)),
+            Argument::Twin {
+                place,
+                mutable: true,
+            } if self.vars[place.root].role == Role::ClosureParameter && place.path.is_empty() => {
+                let name = &self.vars[place.root].name;
+                quote_spanned!(span=> #rt::Reborrow::reborrow(&mut #name))
+            }
+            Argument::Twin { place, mutable } => {
+                let lend = match (mutable, self.sweeps.activity.is_varied(place.root)) {
+                    (true, _) => "__lend_mut",
+                    (false, true) => "__lend",
+                    (false, false) => "__lend_varied",
+                };
+                let (lend, place) = (
+                    Ident::new(lend, span),
+                    self.reference(place, *mutable, span),
+                );
+                quote_spanned!(span=> (#place).#lend())
+            }
+            Argument::Closure(_) => return TokenStream::new(),
+        };
+        quote_spanned!(span=> #rt::Argument::pass(#lent, #mode, stack)?)
+    }
+
+    fn forward_closure(&mut self, closure: &Closure, plan: Option<&Reversal>) -> TokenStream {
+        let (rt, body) = (rt(), self.forward_block(&closure.body, plan));
+        let (inputs, result) = (
+            closure.parameters.iter().map(|&var| &self.vars[var].name),
+            self.operand(closure.result),
+        );
+        code!(&mut |stack, #(mut #inputs),*| <__S as #rt::Scalar>::enter(#[inline(always)] || {
+            #body
+            ::core::result::Result::<_, #rt::Diverged>::Ok(#result)
+        }))
+    }
+
+    pub(super) fn reverse_call(
+        &mut self,
+        result: Var,
+        call: &Call,
+        plans: &[Reversal],
+    ) -> TokenStream {
+        let (rt, mut plans, mut extents) = (rt(), plans.iter(), Vec::new());
+        let bars: Vec<_> = call.arguments.iter().enumerate().map(|(position, argument)| {
+            let bar = match argument {
+                Argument::Closure(closure) => {
+                    let body = plans.next().map(|plan| self.reverse_block(&closure.body, plan, Some(closure.result)));
+                    let inputs = closure.parameters.iter().map(|&var| self.bar(var));
+                    return code!(&mut |stack, #(#inputs,)* seed| <__S as #rt::Scalar>::enter(#[inline(always)] || { #body }));
+                }
+                Argument::Twin { place, .. } => self.bar_or(place, code!(())),
+                Argument::Plain(_) => code!(&mut ()),
+            };
+            let (route, extent) = (self.suffixed(result, &format!("route{position}")), numbered("extent", position));
+            if !self.has_extent(argument) {
+                return code!(#route.get().bar(#bar, 0).get());
+            }
+            extents.push(extent.clone());
+            code!(#route.get().bar(#bar, #extent as usize).get())
+        }).collect();
+        let (seed, witness) = (self.bar(result), self.suffixed(result, "callee"));
+        let pop = (!extents.is_empty()).then(|| code!(let [#(#extents),*] = stack.words.pop();));
+        if let Callee::Callback(position, _) = &call.callee {
+            let callback = self.bar(self.sweeps.function.parameters[*position]);
+            return code!({ #pop #callback(stack, #(#bars,)* #seed); };);
+        }
+        let (sweep, absent) = (
+            Self::sweep_of(&call.callee),
+            bars.iter().map(|_| code!(::core::option::Option::None)),
+        );
+        code!({
+            #pop
+            let (signature, callee) = #witness.get();
+            let _ = #sweep(stack, pass, signature, #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
+        };)
+    }
+
+    fn bar_or(&self, place: &Place, spare: TokenStream) -> TokenStream {
+        if self.sweeps.activity.has_bar(place.root) {
+            self.bar_reference(place)
+        } else {
+            code!(&mut #spare)
+        }
+    }
+
+    pub(super) fn forward_operator(
+        &mut self,
+        result: Var,
+        rhs: &Rhs,
+        is_undone: bool,
+    ) -> TokenStream {
+        let Rhs::Operator {
+            op,
+            operands,
+            references,
+        } = rhs
+        else {
+            return TokenStream::new();
+        };
+        let (left, right) = (
+            self.operand(operands[0]),
+            operands
+                .get(1)
+                .map_or(code!(()), |&right| self.operand(right)),
+        );
+        self.operate(
+            result,
+            &operator_name(*op, ""),
+            *references,
+            [code!(&mut { #left }), right],
+            is_undone,
+        )
+    }
+
+    pub(super) fn forward_update(&mut self, stmt: &Stmt, is_undone: bool) -> TokenStream {
+        let Stmt::Update {
+            op,
+            place,
+            value,
+            references,
+            span,
+        } = stmt
+        else {
+            return TokenStream::new();
+        };
+        let sides = [self.reference(place, true, *span), self.operand(*value)];
+        let update = self.operate(
+            *value,
+            &operator_name(*op, "Assign"),
+            *references,
+            sides,
+            is_undone,
+        );
+        code!(#update;)
+    }
+
+    /// `owner` is a variable that belongs to this operation alone.
+    fn operate(
+        &mut self,
+        owner: Var,
+        op: &Ident,
+        references: u8,
+        [left, right]: [TokenStream; 2],
+        is_undone: bool,
+    ) -> TokenStream {
+        let span = self.vars[owner].name.span();
+        let (rt, pass) = (runtime(span), pass(is_undone));
+        let mut operands =
+            quote_spanned!(span=> #rt::operands::<#rt::op::#op, #references, _, _>(&*left, right));
+        if is_undone {
+            let witness = self.witness(self.suffixed(owner, &op.to_string()));
+            operands = code!(#witness.is(#operands));
+        }
+        quote_spanned!(span=> match (#left, &#right) { (left, right) => #rt::operate::<__S, _, _, _, _, #references>(#operands, stack, #pass, left, right)? })
+    }
+
+    pub(super) fn reverse_operator(&self, stmt: &Stmt) -> TokenStream {
+        let rt = rt();
+        let (zero, mut sides) = (code!(#rt::Adjoint::zero()), Vec::new());
+        let (owner, op, seed) = match stmt {
+            Stmt::Define(result, Rhs::Operator { op, operands, .. }) => {
+                sides.extend(operands.iter().map(|&operand| Place::from(operand)));
+                (
+                    *result,
+                    operator_name(*op, ""),
+                    self.bar(*result).into_token_stream(),
+                )
+            }
+            Stmt::Update {
+                op, place, value, ..
+            } => {
+                sides.extend([place.clone(), Place::from(*value)]);
+                (*value, operator_name(*op, "Assign"), zero.clone())
+            }
+            _ => return TokenStream::new(),
+        };
+        let bars = (0..2).map(|side| {
+            sides
+                .get(side)
+                .map_or(code!(&mut #zero), |place| self.bar_or(place, zero.clone()))
+        });
+        let witness = self.suffixed(owner, &op.to_string());
+        quote_spanned!(witness.span()=> #rt::reverse_operator(#witness.get(), stack, #(#bars,)* #seed);)
+    }
+}
+
+fn operator_name(op: Op, suffix: &str) -> Ident {
+    format_ident!("{}{suffix}", format!("{op:?}"))
+}

@@ -1,0 +1,382 @@
+//! The forward sweep: the function on twins, recording what the reverse sweep will need.
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote_spanned;
+use syn::Lifetime;
+
+use super::{Emitter, Open, rt, runtime};
+use crate::differentiate::{Reversal, Segment};
+use crate::ir::{Block, Label, Loop, Mention, Part, Place, Rhs, Role, Stmt, Test, Trips, Var};
+use crate::syntax::{Effects, grouped};
+
+fn lifetime(label: Label) -> Lifetime {
+    Lifetime::new(&format!("'block{}", label.0), Span::mixed_site())
+}
+
+fn recording(code: &TokenStream) -> TokenStream {
+    if code.is_empty() {
+        code!()
+    } else {
+        code!(if const { __P::RECORDS } { #code })
+    }
+}
+
+fn record_word(word: &TokenStream) -> TokenStream {
+    recording(&code!(stack.words.push([#word as u64]);))
+}
+
+/// Whether a loop can have the space for all its frames at once: nothing else in it uses the stack.
+pub fn reserves(stmt: &Stmt, plan: &Reversal) -> bool {
+    let Stmt::Loop(Loop {
+        trips: Trips::Counted(_),
+        body,
+        ..
+    }) = stmt
+    else {
+        return false;
+    };
+    let is_simple = |stmt: &Stmt| {
+        let uses_stack = |mention| match mention {
+            Mention::Tokens(tokens) => crate::spelling::names(tokens, "stack"),
+            Mention::Code(code) => Effects::of(code).opaque,
+            _ => false,
+        };
+        let is_call = matches!(
+            stmt,
+            Stmt::Define(_, Rhs::Call(_) | Rhs::Operator { .. })
+                | Stmt::Update { .. }
+                | Stmt::Break(_)
+        );
+        !is_call && stmt.blocks().is_empty() && !stmt.mentions().into_iter().any(uses_stack)
+    };
+    plan.segments.len() == 1 && body.stmts.iter().all(is_simple)
+}
+
+impl Emitter<'_> {
+    /// Without a plan, the block has nothing to undo, and records nothing.
+    pub(super) fn forward_block(&mut self, block: &Block, plan: Option<&Reversal>) -> TokenStream {
+        let Some(plan) = plan.filter(|plan| plan.has_work()) else {
+            return block
+                .stmts
+                .iter()
+                .map(|stmt| self.forward(stmt, None))
+                .collect();
+        };
+        let exit = |reached: usize| plan.records_exit().then(|| record_word(&code!(#reached)));
+        let mut code = TokenStream::new();
+        for (number, segment) in plan.segments.iter().enumerate() {
+            let [reals, words] = self.frame(segment).map(|items| {
+                (!items.is_empty())
+                    .then(|| code!([#(#items),*]))
+                    .into_iter()
+            });
+            let push =
+                recording(&code!(#(stack.reals.push(#reals);)* #(stack.words.push(#words);)*));
+            let exit = exit(number);
+            let stmts = self.within(Open::Epilogue(code!(#push #exit)), |this| {
+                this.forward_segment(block, plan, segment)
+            });
+            code.extend([stmts, push]);
+        }
+        code.extend(exit(plan.segments.len()));
+        code
+    }
+
+    fn forward_segment(
+        &mut self,
+        block: &Block,
+        plan: &Reversal,
+        segment: &Segment,
+    ) -> TokenStream {
+        let positions = segment.stmts.clone();
+        positions
+            .map(|position| {
+                self.forward(
+                    &block.stmts[position],
+                    plan.nested.get(&position).map(Vec::as_slice),
+                )
+            })
+            .collect()
+    }
+
+    fn within(&mut self, open: Open, emit: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+        self.open.push(open);
+        let code = emit(self);
+        self.open.pop();
+        code
+    }
+
+    /// The reals and the words of a segment's frame.
+    fn frame(&self, segment: &Segment) -> [Vec<TokenStream>; 2] {
+        let (reals, words) = self.split_frame(segment);
+        let words =
+            words
+                .into_iter()
+                .map(|var| match (&self.vars[var].name, self.vars[var].role) {
+                    (name, Role::Float) => code!(#name.to_bits()),
+                    (name, _) => code!(#name as u64),
+                });
+        [
+            reals.into_iter().map(|var| self.recorded(var)).collect(),
+            words.collect(),
+        ]
+    }
+
+    pub(super) fn split_frame(&self, segment: &Segment) -> (Vec<Var>, Vec<Var>) {
+        segment
+            .recorded
+            .iter()
+            .partition(|&&var| self.vars[var].role == Role::Value)
+    }
+
+    fn recorded(&self, var: Var) -> TokenStream {
+        match self.sweeps.slopes.get(&var) {
+            Some(slope) => self.value(var, slope, &|input| self.recorded(input)),
+            None => self.operand(var),
+        }
+    }
+
+    /// `plans` has one for each nested block, if the statement is undone as a whole.
+    fn forward(&mut self, stmt: &Stmt, plans: Option<&[Reversal]>) -> TokenStream {
+        let is_opaque =
+            |mention| matches!(mention, Mention::Code(code) if Effects::of(code).opaque);
+        let guard = (!matches!(stmt, Stmt::Panic(_)) && stmt.mentions().into_iter().any(is_opaque))
+            .then(|| code!(stack.alone()?;));
+        let code = match stmt {
+            Stmt::Define(var, rhs) => self.define(*var, rhs, plans),
+            Stmt::Declare(var, ty) => self.declare(*var, ty.as_ref()),
+            Stmt::Store { place, value, mask } => self.store(place, value, *mask),
+            Stmt::Update { .. } => self.forward_update(stmt, plans.is_some()),
+            Stmt::Push { place, value, .. } => {
+                let span = self.span_of(place, value);
+                let (rt, place, value) = (
+                    runtime(span),
+                    self.reference(place, true, span),
+                    self.part(value),
+                );
+                quote_spanned!(span=> #rt::Growable::push(#place, #value);)
+            }
+            Stmt::Modify(place, change) => {
+                let place = self.reference(place, true, self.vars[place.root].name.span());
+                code!({ let it0 = #place; #change; })
+            }
+            Stmt::Let(pattern, init) => {
+                let init = init.iter();
+                code!(let #pattern #(= #init)*;)
+            }
+            Stmt::Run(code) | Stmt::Panic(code) => code!(#code;),
+            Stmt::Branch(Test::Masked(condition, masks), arms) => {
+                self.masked(*condition, *masks, arms, plans)
+            }
+            Stmt::Branch(test, arms) => self.branch(test, arms, plans),
+            Stmt::Loop(repeat) => self.forward_loop(stmt, repeat, plans.map(|plans| &plans[0])),
+            Stmt::Labelled(label, body) => {
+                let body = self.within(Open::Label(*label), |this| {
+                    this.forward_block(body, plans.map(|plans| &plans[0]))
+                });
+                let label = lifetime(*label);
+                code!(#label: { #body };)
+            }
+            Stmt::Break(label) => {
+                let left = self
+                    .open
+                    .iter()
+                    .rev()
+                    .take_while(|open| !matches!(open, Open::Label(open) if open == label));
+                let epilogues = left.filter_map(|open| match open {
+                    Open::Epilogue(code) => Some(code),
+                    Open::Label(_) => None,
+                });
+                let label = lifetime(*label);
+                code!(#(#epilogues)* break #label;)
+            }
+        };
+        code!(#guard #code)
+    }
+
+    fn span_of(&self, place: &Place, value: &Part) -> Span {
+        self.vars[value.twin().unwrap_or(place.root)].name.span()
+    }
+
+    /// Lets the reverse sweep learn the type of the adjoint of `var`.
+    fn tie(&mut self, var: Var) -> Option<TokenStream> {
+        let is_local = matches!(self.vars[var].role, Role::Value | Role::Variable);
+        (is_local && self.sweeps.activity.has_bar(var) && !self.vars.is_float(var)).then(|| {
+            let (witness, name) = (
+                self.witness(self.suffixed(var, "type")),
+                &self.vars[var].name,
+            );
+            quote_spanned!(name.span()=> #witness.is_bar_of(&#name);)
+        })
+    }
+
+    fn define(&mut self, var: Var, rhs: &Rhs, plans: Option<&[Reversal]>) -> TokenStream {
+        let value = match rhs {
+            Rhs::Call(call) => self.forward_call(var, call, plans),
+            Rhs::Operator { .. } => self.forward_operator(var, rhs, plans.is_some()),
+            _ => self.value(var, rhs, &|operand| self.operand(operand)),
+        };
+        let (name, tie) = (&self.vars[var].name, self.tie(var));
+        let (rt, is_real) = (
+            runtime(name.span()),
+            self.vars.is_float(var) && self.vars[var].role == Role::Value,
+        );
+        match rhs {
+            Rhs::Call(_) | Rhs::Operator { .. } | Rhs::Lift { .. } | Rhs::Inspect(..)
+                if is_real =>
+            {
+                quote_spanned!(name.span()=> let #name: #rt::Real<__S> = #value;)
+            }
+            _ => quote_spanned!(name.span()=> let #name = #value; #tie),
+        }
+    }
+
+    /// A float or a mask starts out with a value, since a store under a mask keeps some of it.
+    fn declare(&self, var: Var, ty: Option<&syn::Type>) -> TokenStream {
+        let (name, rt) = (&self.vars[var].name, rt());
+        if self.vars[var].role == Role::Mask {
+            return code!(let mut #name: <__S as #rt::Scalar>::Mask = #rt::Mask::splat(false););
+        }
+        if self.vars.is_float(var) {
+            return code!(let mut #name = #rt::Real::<__S>::splat(0.0););
+        }
+        let ty = ty.map(|ty| self.lifting.owned(ty)).into_iter();
+        code!(let mut #name #(: #ty)*;)
+    }
+
+    fn store(&mut self, place: &Place, value: &Part, mask: Option<Var>) -> TokenStream {
+        let span = self.span_of(place, value);
+        let (rt, value, reference) = (
+            runtime(span),
+            self.part(value),
+            self.reference(place, true, span),
+        );
+        let (name, role) = (&self.vars[place.root].name, self.vars[place.root].role);
+        match mask.map(|mask| &self.vars[mask].name) {
+            Some(mask) if role == Role::Mask => code!(#name = #name & !#mask | #value & #mask;),
+            Some(mask) => {
+                quote_spanned!(span=> #rt::store_lanes::<__S>(#mask, #reference, #value);)
+            }
+            None if place.path.is_empty() && matches!(role, Role::Variable | Role::Mask) => {
+                let tie = self.tie(place.root);
+                quote_spanned!(span=> #name = #value; #tie)
+            }
+            None => quote_spanned!(span=> *#reference = #value;),
+        }
+    }
+
+    fn branch(&mut self, test: &Test, arms: &[Block], plans: Option<&[Reversal]>) -> TokenStream {
+        let arms: Vec<_> = arms
+            .iter()
+            .enumerate()
+            .map(|(number, arm)| {
+                let taken = plans.map(|_| record_word(&code!(#number)));
+                let arm = self.within(Open::Epilogue(code!(#taken)), |this| {
+                    this.forward_block(arm, plans.map(|plans| &plans[number]))
+                });
+                code!(#arm #taken)
+            })
+            .collect();
+        let condition = match test {
+            Test::Match(scrutinee, patterns) => {
+                let scrutinee = grouped(scrutinee);
+                return code!(match #scrutinee { #(#patterns => { #arms })* };);
+            }
+            Test::LetElse(pattern, value) => {
+                let (value, mismatch, matched) = (grouped(value), &arms[0], &arms[1]);
+                return code!(let (#pattern) = #value else { #mismatch }; #matched);
+            }
+            Test::If(test @ syn::Expr::Let(_)) => code!(#test),
+            Test::If(condition) => quote::ToTokens::into_token_stream(grouped(condition)),
+            Test::Agreed(mask) | Test::Masked(mask, _) => {
+                let mask = &self.vars[*mask].name;
+                code!(stack.agree(#mask)?)
+            }
+        };
+        let (then, otherwise) = (&arms[0], &arms[1]);
+        code!(if #condition { #then } else { #otherwise };)
+    }
+
+    fn masked(
+        &mut self,
+        condition: Var,
+        masks: [Var; 2],
+        arms: &[Block],
+        plans: Option<&[Reversal]>,
+    ) -> TokenStream {
+        let (rt, condition, names) = (
+            rt(),
+            &self.vars[condition].name,
+            masks.map(|mask| &self.vars[mask].name),
+        );
+        let arms = (0..2)
+            .filter(|&number| !arms[number].stmts.is_empty())
+            .map(|number| {
+                let (mask, arm) = (
+                    names[number],
+                    self.forward_block(&arms[number], plans.map(|plans| &plans[number])),
+                );
+                code!(if #rt::Mask::any(#mask) { stack.set_live(#mask); #arm })
+            });
+        let arms: Vec<_> = arms.collect();
+        let [then, otherwise] = names;
+        let taken = plans.map(|_| record_word(&code!(#rt::pack::<__S>(#then, #otherwise))));
+        code!({
+            let live = stack.live();
+            let (#then, #otherwise) = (#condition & live, !#condition & live);
+            #(#arms)*
+            stack.set_live(live);
+            #taken
+        };)
+    }
+
+    /// The body has a label only so that a `break` hidden in a macro does not compile.
+    fn forward_loop(&mut self, stmt: &Stmt, repeat: &Loop, plan: Option<&Reversal>) -> TokenStream {
+        let (counter, trips) = (
+            &self.vars[repeat.counter].name,
+            self.suffixed(repeat.counter, "trips"),
+        );
+        let trip = Lifetime::new(&format!("'trip{}", repeat.counter.0), Span::mixed_site());
+        if let (Trips::Counted(count), false) = (&repeat.trips, stmt.jumps()) {
+            let count = self.operand(*count);
+            let Some(plan) = plan.filter(|plan| reserves(stmt, plan)) else {
+                let body = self.forward_block(&repeat.body, plan);
+                return code!(for #counter in 0..#count { #trip: { #body } });
+            };
+            let body = self.forward_segment(&repeat.body, plan, &plan.segments[0]);
+            let frame = self.frame(&plan.segments[0]);
+            let piles = [code!(reals), code!(words)]
+                .into_iter()
+                .zip(frame)
+                .filter(|(_, items)| !items.is_empty());
+            let (piles, frames): (Vec<_>, Vec<_>) = piles
+                .map(|(pile, items)| (pile, code!([#(#items),*])))
+                .unzip();
+            let record = recording(&code!(#(#piles[#counter] = #frames;)*));
+            return code!({
+                #(let #piles = if const { __P::RECORDS } { stack.#piles.reserve(#count) } else { &mut [] };)*
+                for #counter in 0..#count { #trip: { #body #record } }
+            };);
+        }
+        let head = match &repeat.trips {
+            Trips::Counted(count) => {
+                let count = self.operand(*count);
+                code!(while #trips < #count)
+            }
+            Trips::Each(item, source) => {
+                let source = grouped(source);
+                code!(for #item in #source)
+            }
+            Trips::Forever => code!(loop),
+        };
+        let done = plan.map(|_| record_word(&code!(#trips)));
+        let body = self.within(Open::Epilogue(code!(#done)), |this| {
+            this.forward_block(&repeat.body, plan)
+        });
+        code! {
+            let mut #trips = 0_usize;
+            #head { let #counter = #trips; #trips += 1; #trip: { #body } };
+            #done
+        }
+    }
+}

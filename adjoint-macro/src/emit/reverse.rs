@@ -1,0 +1,206 @@
+//! The reverse sweep, which sees only adjoints and what was recorded.
+
+use proc_macro2::TokenStream;
+
+use super::forward::reserves;
+use super::{Emitter, rt};
+use crate::differentiate::{Reversal, Segment, Term, Undo};
+use crate::ir::{Block, Loop, Rhs, Role, Stmt, Test, Trips, Var};
+
+impl Emitter<'_> {
+    /// The adjoint of `result` starts from `seed`.
+    pub(super) fn reverse_block(
+        &mut self,
+        block: &Block,
+        plan: &Reversal,
+        result: Option<Var>,
+    ) -> TokenStream {
+        self.reverse_with(block, plan, result, &|pile| code!(stack.#pile.pop()))
+    }
+
+    /// `frame` gives the code that fetches a frame from a pile.
+    fn reverse_with(
+        &mut self,
+        block: &Block,
+        plan: &Reversal,
+        result: Option<Var>,
+        frame: &dyn Fn(TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        if !plan.has_work() {
+            return TokenStream::new();
+        }
+        let rt = rt();
+        let active = block
+            .stmts
+            .iter()
+            .filter_map(Stmt::introduces)
+            .filter(|&var| self.sweeps.activity.has_bar(var));
+        let mut code: TokenStream = active
+            .map(|var| match (self.bar(var), self.suffixed(var, "type")) {
+                (bar, _) if Some(var) == result => code!(let mut #bar = seed;),
+                (bar, _) if self.vars.is_float(var) => code!(let mut #bar = #rt::empty::<__S>();),
+                (bar, witness) => code!(let mut #bar = #witness.zero();),
+            })
+            .collect();
+        let first_jump = plan
+            .segments
+            .iter()
+            .position(|segment| segment.jumps)
+            .unwrap_or(usize::MAX);
+        code.extend(
+            plan.records_exit()
+                .then(|| code!(let [reached] = stack.words.pop();)),
+        );
+        for (number, segment) in plan
+            .segments
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, segment)| !segment.undo.is_empty())
+        {
+            let values = self.restore(segment, frame);
+            let steps: TokenStream = segment
+                .undo
+                .iter()
+                .map(|undo| self.undo(undo, block, plan))
+                .collect();
+            let number = number as u64;
+            let test = (number as usize > first_jump).then(|| code!(if reached >= #number));
+            code.extend(code!(#test { #values #steps };));
+        }
+        code
+    }
+
+    fn restore(
+        &self,
+        segment: &Segment,
+        frame: &dyn Fn(TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let (reals, words) = self.split_frame(segment);
+        let mut code = TokenStream::new();
+        for (pile, vars) in [(code!(reals), &reals), (code!(words), &words)]
+            .into_iter()
+            .filter(|(_, vars)| !vars.is_empty())
+        {
+            let (names, frame) = (vars.iter().map(|&var| &self.vars[var].name), frame(pile));
+            code.extend(code!(let [#(#names),*] = #frame;));
+        }
+        code.extend(words.into_iter().map(|var| {
+            match (&self.vars[var].name, self.vars[var].role) {
+                (name, Role::Float) => code!(let #name = f64::from_bits(#name);),
+                (name, _) => code!(let #name = #name as usize;),
+            }
+        }));
+        code.extend(segment.recomputed.iter().map(|&var| {
+            let (name, value) = (
+                &self.vars[var].name,
+                self.value(var, &self.sweeps.formulas[&var], &|input| {
+                    self.operand(input)
+                }),
+            );
+            code!(let #name = #value;)
+        }));
+        code
+    }
+
+    fn undo(&mut self, undo: &Undo, block: &Block, plan: &Reversal) -> TokenStream {
+        let rt = rt();
+        match undo {
+            Undo::Chain { from, to, term } => self.chain(*from, *to, *term),
+            Undo::Scatter { from, to } => {
+                let (from, to) = (self.bar(*from), self.bar_reference(to));
+                code!((#to).__add(#from);)
+            }
+            Undo::Gather { from, to, mask } => {
+                let from = self.bar_reference(from);
+                let taken = match mask.map(|mask| &self.vars[mask].name) {
+                    Some(mask) => code!(#rt::take_lanes::<__S>(#mask, #from)),
+                    None => code!(#rt::take(#from)),
+                };
+                match to.map(|to| self.bar(to)) {
+                    Some(to) => code!(#to.__add(#taken);),
+                    None => code!(#taken;),
+                }
+            }
+            Undo::Total { from, to } => {
+                let (from, to) = (self.bar(*from), self.bar(*to));
+                code!(#to.__add(#rt::total(#from));)
+            }
+            Undo::Statement(position) => {
+                self.reverse_statement(&block.stmts[*position], &plan.nested[position])
+            }
+        }
+    }
+
+    fn chain(&self, from: Var, to: Var, term: Term) -> TokenStream {
+        let (rt, from, to, sign) = (
+            rt(),
+            self.bar(from),
+            self.bar(to),
+            term.negative.then(|| code!(-)),
+        );
+        let Some(factor) = term.factor else {
+            return code!(#to = #to + #sign #from;);
+        };
+        let (name, slope) = (&self.vars[factor].name, self.operand(factor));
+        match self.sweeps.formulas.get(&factor) {
+            Some(Rhs::Snapshot(_)) => code!(#rt::scale(&mut #to, #from, #sign #name);),
+            _ => code!(#rt::chain(&mut #to, #from, #sign #slope);),
+        }
+    }
+
+    fn reverse_statement(&mut self, stmt: &Stmt, plans: &[Reversal]) -> TokenStream {
+        match stmt {
+            Stmt::Define(var, Rhs::Call(call)) => self.reverse_call(*var, call, plans),
+            Stmt::Loop(repeat) => self.reverse_loop(stmt, repeat, &plans[0]),
+            Stmt::Labelled(_, body) => {
+                let body = self.reverse_block(body, &plans[0], None);
+                code!({ #body };)
+            }
+            Stmt::Branch(test, arms) => {
+                let arms: Vec<_> = arms
+                    .iter()
+                    .zip(plans)
+                    .map(|(arm, plan)| self.reverse_block(arm, plan, None))
+                    .collect();
+                let Test::Masked(_, masks) = test else {
+                    let numbers = 0_u64..;
+                    let arms = numbers
+                        .zip(arms)
+                        .filter(|(_, arm)| !arm.is_empty())
+                        .map(|(number, arm)| code!([#number] => { #arm }));
+                    return code!(match stack.words.pop() { #(#arms)* _ => {} };);
+                };
+                let (rt, names) = (rt(), masks.map(|mask| &self.vars[mask].name));
+                let arms = names
+                    .iter()
+                    .zip(arms)
+                    .rev()
+                    .filter(|(_, arm)| !arm.is_empty());
+                let arms = arms.map(|(mask, arm)| code!(if #rt::Mask::any(#mask) { #arm }));
+                code!({ let [#(#names),*] = #rt::unpack::<__S>(stack.words.pop()); #(#arms)* };)
+            }
+            _ => self.reverse_operator(stmt),
+        }
+    }
+
+    fn reverse_loop(&mut self, stmt: &Stmt, repeat: &Loop, plan: &Reversal) -> TokenStream {
+        let counter = &self.vars[repeat.counter].name;
+        let count = match (&repeat.trips, stmt.jumps()) {
+            (Trips::Counted(count), false) => self.operand(*count),
+            _ => code!(stack.words.pop::<1>()[0] as usize),
+        };
+        if !reserves(stmt, plan) {
+            let body = self.reverse_block(&repeat.body, plan, None);
+            return code!(for #counter in (0..#count).rev() { #body });
+        }
+        let (reals, words) = self.split_frame(&plan.segments[0]);
+        let piles = [(code!(reals), reals.len()), (code!(words), words.len())]
+            .into_iter()
+            .filter(|(_, len)| *len > 0);
+        let releases =
+            piles.map(|(pile, len)| code!(let #pile = stack.#pile.release::<#len>(#count);));
+        let body = self.reverse_with(&repeat.body, plan, None, &|pile| code!(#pile[#counter]));
+        code!({ #(#releases)* for #counter in (0..#count).rev() { #body } };)
+    }
+}

@@ -1,0 +1,122 @@
+//! What the attribute adds to each kind of item. The item itself is always emitted, errors or not.
+
+mod function;
+mod methods;
+mod operator;
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::Item;
+use syn::visit_mut::{self, VisitMut};
+
+use crate::emit::types::Lifting;
+use crate::errors::Errors;
+use crate::signature::Signature;
+use crate::spelling::Kind;
+use crate::{analyse, differentiate, emit, lower};
+
+pub fn attribute(options: TokenStream, tokens: TokenStream) -> TokenStream {
+    // If it does not parse, rustc says so better.
+    let Ok(mut item) = syn::parse2::<Item>(tokens.clone()) else {
+        return tokens;
+    };
+    let mut errors = Errors::default();
+    if !options.is_empty() && !matches!(item, Item::Fn(_)) {
+        errors.push(syn::Error::new_spanned(
+            &options,
+            "only a free function can be given a rule; call one from the method",
+        ));
+    }
+    let added = match &mut item {
+        Item::Fn(function) => function::expand(function, options, &mut errors),
+        Item::Impl(block) if operator::is_operator(block) => operator::expand(block, &mut errors),
+        Item::Impl(block) => methods::expand_impl(block, &mut errors),
+        Item::Trait(definition) => methods::expand_trait(definition, &mut errors),
+        _ => {
+            errors.add(proc_macro2::Span::call_site(), "`#[adjoint]` goes on a function, an `impl` or a trait; for a type, use `#[derive(Differentiable)]`");
+            TokenStream::new()
+        }
+    };
+    [item.into_token_stream(), added, errors.into_tokens()]
+        .into_iter()
+        .collect()
+}
+
+/// The whole compiler: a function's body in, the body of its sweeps out.
+fn compile(
+    signature: &Signature,
+    body: &syn::Block,
+    self_kind: &Kind,
+    lifting: &Lifting,
+) -> Result<TokenStream, Errors> {
+    let (items, body) = split_items(body)?;
+    let mut function = lower::lower(signature, &body, self_kind)?;
+    let activity = analyse::analyse(&mut function, signature);
+    let sweeps = differentiate::differentiate(function, activity);
+    Ok(emit::body(&sweeps, lifting, &items))
+}
+
+/// After an error the sweeps still exist, so that callers do not fail as well.
+fn or_placeholder(body: Result<TokenStream, Errors>, errors: &mut Errors) -> TokenStream {
+    match body {
+        Ok(body) if errors.is_empty() => return body,
+        Ok(_) => {}
+        Err(refusals) => errors.extend(refusals),
+    }
+    code!(::core::unreachable!())
+}
+
+/// The items at the top of `body`, which both sweeps need in scope, and the rest.
+fn split_items(body: &syn::Block) -> Result<(Vec<Item>, syn::Block), Errors> {
+    struct Statics(Errors);
+    impl syn::visit::Visit<'_> for Statics {
+        fn visit_item_static(&mut self, item: &syn::ItemStatic) {
+            self.0.add(item.ident.span(), "the sweeps would each get their own copy of this `static`; move it out of the function");
+        }
+    }
+    let mut statics = Statics(Errors::default());
+    syn::visit::Visit::visit_block(&mut statics, body);
+    let (mut items, mut rest) = (Vec::new(), body.clone());
+    rest.stmts.retain(|stmt| match stmt {
+        syn::Stmt::Item(item) => {
+            items.push(item.clone());
+            false
+        }
+        _ => true,
+    });
+    if statics.0.is_empty() {
+        Ok((items, rest))
+    } else {
+        Err(statics.0)
+    }
+}
+
+/// A copy of `body`, from which our attributes are then removed.
+fn take_body(body: &mut syn::Block) -> syn::Block {
+    struct Strip;
+    impl VisitMut for Strip {
+        fn visit_local_mut(&mut self, local: &mut syn::Local) {
+            local
+                .attrs
+                .retain(|attribute| !attribute.path().is_ident("passive"));
+            visit_mut::visit_local_mut(self, local);
+        }
+
+        fn visit_expr_for_loop_mut(&mut self, repeat: &mut syn::ExprForLoop) {
+            repeat
+                .attrs
+                .retain(|attribute| !attribute.path().is_ident("checkpoint"));
+            visit_mut::visit_expr_for_loop_mut(self, repeat);
+        }
+
+        fn visit_item_mut(&mut self, _: &mut Item) {}
+    }
+    let marked = body.clone();
+    Strip.visit_block_mut(body);
+    marked
+}
+
+/// The function may be used only through its sweeps, which rustc cannot tell.
+fn allow_unused(attributes: &mut Vec<syn::Attribute>) {
+    attributes.push(syn::parse_quote!(#[allow(dead_code)]));
+}

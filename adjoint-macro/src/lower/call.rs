@@ -1,0 +1,427 @@
+//! Calls of functions and closures.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use proc_macro2::{Ident, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{Expr, ExprPath, Member, parse_quote};
+
+use super::guess::guess_result;
+use super::names::{Renamer, synthetic};
+use super::value::{Function, Value};
+use super::{Lowerer, Target, runtime};
+use crate::ir::{Argument, Call, Callee, Closure, Part, Place, Rhs, Role, Step, Stmt, hygienic};
+use crate::signature::Callback;
+use crate::spelling::{
+    INTEGERS, Kind, any_token, is_capitalised, last_name, map_tokens, owner, owner_name,
+};
+use crate::syntax::{Effects, listed, named, peel, root_variable, variable};
+
+impl Lowerer {
+    pub(super) fn call(&mut self, call: &syn::ExprCall) -> Value {
+        let arguments: Vec<_> = call.args.iter().collect();
+        let function = match peel(&call.func) {
+            Expr::Path(path) if !self.bindings.contains_key(&last_name(&path.path)) => {
+                return self.call_item(call, path);
+            }
+            other => self.expr(other),
+        };
+        let values = self.operands(arguments.into_iter());
+        match function.peeled().0 {
+            Value::Function(function) if function.arity == values.len() => (function.body)(self, values),
+            Value::Plain(plain) if values.iter().all(|value| self.is_passive(value)) => self.passive_call(&plain.code, values, Kind::Unknown),
+            Value::Plain(plain) if variable(&plain.code).is_some_and(|name| self.activate(name)) => Value::Refused,
+            Value::Refused => Value::Refused,
+            _ => self.refuse("this function is passive, so it cannot take an active argument; make it an active `impl Fn` parameter or a closure bound by `let`"),
+        }
+    }
+
+    fn passive_call(&mut self, function: &Expr, values: Vec<Value>, kind: Kind) -> Value {
+        let function = crate::syntax::grouped(function);
+        let arguments: Vec<_> = values
+            .into_iter()
+            .map(|value| self.plain(value).code)
+            .collect();
+        Value::plain(parse_quote!(#function(#(#arguments),*)), kind)
+    }
+
+    fn call_item(&mut self, call: &syn::ExprCall, function: &ExprPath) -> Value {
+        let (name, owner) = (last_name(&function.path), owner_name(&function.path));
+        let arguments: Vec<_> = call.args.iter().collect();
+        if let Some(value) = self.call_of_std(call, &owner, &name) {
+            return value;
+        }
+        let is_error = name == "Err";
+        let in_message = self.in_message;
+        self.in_message |= is_error;
+        let mut values = self.operands_by(&arguments, |this, _, argument| this.expr(argument));
+        self.in_message = in_message;
+        let kind = guess_result(&function.path, values.first().map(|first| self.kind(first)));
+        if values.iter().any(|value| matches!(value, Value::Refused)) {
+            return Value::Refused;
+        }
+        if values.iter().all(|value| self.is_passive(value)) {
+            return self.passive_call(&call.func, values, kind);
+        }
+        match (name.as_str(), values.len()) {
+            ("Err", _) => self.refuse("an error cannot carry a derivative; wrap the active values in it in `adjoint::detach`"),
+            ("Some" | "Ok", 1) => Value::Place(self.wrap(function.to_token_stream(), None, values.remove(0)).into()),
+            _ if is_capitalised(&name) => self.record(&function.path, (0..).map(Member::from).zip(values).collect()),
+            _ if is_of_std(function, &owner) => self.refuse_at(function, format!("there is no derivative rule for `{name}` of std; write it out with `f64` methods, loops and indexing")),
+            _ => self.annotated_call(callee(function), values, kind),
+        }
+    }
+
+    /// The functions of std that have a rule, and those of our own that only lowering knows.
+    fn call_of_std(&mut self, call: &syn::ExprCall, owner: &str, name: &str) -> Option<Value> {
+        let arguments: Vec<_> = call.args.iter().collect();
+        Some(match (owner, name, &arguments[..]) {
+            (_, "detach", [operand]) => self.detach(&call.func, operand),
+            _ if name.starts_with(super::library::INTRINSIC) => self.intrinsic(name, &arguments),
+            ("f64", "from", [operand]) => self.expr(&parse_quote!((#operand) as f64)),
+            ("f64", _, [receiver, rest @ ..]) => {
+                let receiver = self.expr(receiver);
+                let receiver = Value::Place(self.float(receiver).into());
+                self.method_on(
+                    call,
+                    receiver,
+                    &Ident::new(name, self.span),
+                    rest,
+                    Kind::Unknown,
+                )
+            }
+            ("Vec", "from", [operand]) => self.expr(&parse_quote!((#operand).to_vec())),
+            ("", "drop", [operand]) if variable(operand).is_some() => Value::unit(),
+            _ => {
+                let template = super::library::function(owner, name, arguments.len())?;
+                self.expand(call, template, Vec::new(), &arguments)
+            }
+        })
+    }
+
+    fn detach(&mut self, function: &Expr, operand: &Expr) -> Value {
+        self.push(Stmt::Run(parse_quote!(#function::__is_from_adjoint())));
+        let value = self.expr(operand);
+        self.primal(value)
+    }
+
+    /// `value` as the user's own, without its derivative.
+    pub(super) fn primal(&mut self, value: Value) -> Value {
+        let (kind, rt, span) = (self.kind(&value), runtime(self.span), hygienic(self.span));
+        match value.clone().peeled() {
+            (Value::Plain(_) | Value::Refused, _) => value,
+            (Value::Mask(_), _) => Value::Plain(self.plain(value)),
+            (_, Some(true)) => self.refuse("a mutable reference cannot be detached, as what is written through it would be lost; detach a copy"),
+            (inner, Some(false)) => {
+                let place = self.place(inner);
+                let holder = self.inspect(Role::Plain, kind.clone(), vec![place], quote_spanned!(span=> it0.__detach(stack)?));
+                let holder = self.plain(holder).code;
+                Value::plain(parse_quote!(&*#holder), kind)
+            }
+            (inner, None) => {
+                let place = self.place(inner);
+                self.inspect(Role::Plain, kind, vec![place], quote_spanned!(span=> #rt::primal(stack, it0)?))
+            }
+        }
+    }
+
+    /// Calls the sweeps of `callee`. A method's receiver comes as a reference.
+    pub(super) fn annotated_call(
+        &mut self,
+        callee: Callee,
+        values: Vec<Value>,
+        kind: Kind,
+    ) -> Value {
+        let mut arguments: Vec<_> = values
+            .into_iter()
+            .map(|value| self.argument(value))
+            .collect();
+        let copies = self.separate(&mut arguments);
+        let result = self.define(Role::Value, kind, Rhs::Call(Call { callee, arguments }));
+        for (place, copy) in copies {
+            self.copy_back(&place, copy);
+        }
+        Value::Place(result.into())
+    }
+
+    fn argument(&mut self, value: Value) -> Argument {
+        match value.clone().peeled() {
+            (Value::Function(function), _) => self.closure_argument(&function),
+            (Value::Plain(plain), _) => match self.as_function(&plain.code) {
+                Some(function) => self.closure_argument(&function),
+                None => {
+                    self.lend(&plain.code);
+                    Argument::Plain(plain.code)
+                }
+            },
+            _ if self.is_passive(&value) => Argument::Plain(self.plain(value).code),
+            (inner, borrow) => {
+                let place = self.place(inner);
+                let is_unsure = place
+                    .whole()
+                    .is_some_and(|var| self.vars[var].role == Role::ClosureParameter);
+                Argument::Twin {
+                    place,
+                    mutable: borrow == Some(true) || is_unsure,
+                }
+            }
+        }
+    }
+
+    /// The callee may write active values through a `&mut`, unless the variable is known to be passive.
+    fn lend(&mut self, code: &Expr) {
+        let is_mutable = match peel(code) {
+            Expr::Reference(reference) => reference.mutability.is_some(),
+            other => variable(other)
+                .and_then(|name| self.bindings.get(&name.to_string()))
+                .is_some_and(|binding| !binding.borrows.is_empty()),
+        };
+        if is_mutable && !self.guess(code).holds_no_float() {
+            root_variable(code).map(|root| self.activate(root));
+        }
+    }
+
+    /// Passive code that is a closure or a function, and so goes to a closure parameter.
+    fn as_function(&mut self, code: &Expr) -> Option<Function> {
+        match peel(code) {
+            Expr::Reference(reference) => self.as_function(&reference.expr),
+            Expr::Closure(closure) => Some(self.closure(closure)),
+            Expr::Path(path) => {
+                let name = path.path.segments.last()?.ident.clone();
+                match self.bindings.get(&name.to_string()) {
+                    Some(binding) if binding.is_closure => _ = self.activate(&name),
+                    None if self.vars.named(&name).is_none()
+                        && !is_capitalised(&name.to_string()) =>
+                    {
+                        return Some(self.function_of(code, 1));
+                    }
+                    _ => {}
+                }
+                None
+            }
+            _ => None,
+        }
+    }
+
+    fn closure_argument(&mut self, function: &Function) -> Argument {
+        let parameters: Vec<_> = (0..function.arity)
+            .map(|_| self.new_var("input", Role::ClosureParameter, Kind::Unknown))
+            .collect();
+        let result = self.new_var("result", Role::Variable, Kind::Unknown);
+        let (body, _) = self.nested(|this| {
+            this.push(Stmt::Declare(result, None));
+            let inputs = parameters
+                .iter()
+                .map(|&var| Value::Place(var.into()).borrowed(false))
+                .collect();
+            let value = (function.body)(this, inputs);
+            let value = this.twin(value);
+            this.store(result.into(), Part::Twin(value));
+        });
+        Argument::Closure(Closure {
+            parameters,
+            result,
+            body,
+        })
+    }
+
+    /// Each argument's adjoint is lent mutably, so those that may overlap are replaced by copies.
+    /// Returns the places whose copies the callee may change.
+    fn separate(&mut self, arguments: &mut [Argument]) -> Vec<(Place, Place)> {
+        let mut captured = BTreeSet::new();
+        for argument in &*arguments {
+            if let Argument::Closure(closure) = argument {
+                closure.body.walk(&mut |stmt| {
+                    stmt.each_use(&self.vars, &mut |var| _ = captured.insert(var))
+                });
+            }
+        }
+        let mut twins: Vec<_> = arguments
+            .iter_mut()
+            .filter_map(|argument| match argument {
+                Argument::Twin { place, mutable } => Some((place, *mutable)),
+                _ => None,
+            })
+            .collect();
+        twins.sort_by_key(|(_, mutable)| !mutable);
+        let (mut lent, mut copies) = (Vec::<Place>::new(), Vec::new());
+        for (place, mutable) in twins {
+            if !captured.contains(&place.root)
+                && !lent.iter().any(|other| self.overlap(place, other))
+            {
+                lent.push(place.clone());
+                continue;
+            }
+            let copy = self.scratch(Value::Place(place.clone()));
+            let copy = self.place(copy);
+            let source = std::mem::replace(place, copy.clone());
+            copies.extend(mutable.then_some((source, copy)));
+        }
+        copies
+    }
+
+    fn overlap(&self, a: &Place, b: &Place) -> bool {
+        let are_distinct_fields = matches!((a.path.first(), b.path.first()), (Some(Step::Field(a)), Some(Step::Field(b))) if a != b);
+        a.root == b.root && !(are_distinct_fields && self.vars.has_own_fields(a.root))
+    }
+
+    fn copy_back(&mut self, place: &Place, copy: Place) {
+        let (target, copy) = (Value::Place(place.clone()), Value::Place(copy));
+        if !matches!(place.path.last(), Some(Step::Range(..)))
+            && !matches!(self.vars.kind_at(place), Kind::Sequence(_) if place.path.is_empty())
+        {
+            return self.assign(target, copy);
+        }
+        let len = self.length(&copy);
+        self.repeat(crate::ir::Trips::Counted(len), |this, index| {
+            let (target, value) = (this.element(target, index), this.element(copy, index));
+            this.assign(target, value);
+        });
+    }
+
+    /// A closure parameter of the function being lowered.
+    pub(super) fn callback(position: usize, callback: &Callback) -> Value {
+        let Callback { inputs, output } = callback.clone();
+        Value::Function(Function::new(inputs.len(), true, move |this, values| {
+            this.annotated_call(
+                Callee::Callback(position, inputs.clone()),
+                values,
+                Kind::of(&output),
+            )
+        }))
+    }
+
+    /// `expr` where a function of `arity` arguments is expected.
+    pub(super) fn function_of(&mut self, expr: &Expr, arity: usize) -> Function {
+        if let Expr::Closure(closure) = peel(expr) {
+            return self.closure(closure);
+        }
+        let site = self.site(expr);
+        let inputs: Vec<_> = (0..arity)
+            .map(|position| synthetic(&format!("input{position}"), site, self.span))
+            .collect();
+        let is_of_f64 = matches!(peel(expr), Expr::Path(path) if owner_name(&path.path) == "f64");
+        let expr = match peel(expr) {
+            Expr::Reference(reference) => &reference.expr,
+            other => other,
+        };
+        let function = self.closure(&parse_quote!(|#(#inputs),*| (#expr)(#(#inputs),*)));
+        Function {
+            has_effects: !is_of_f64,
+            ..function
+        }
+    }
+
+    pub(super) fn closure(&mut self, closure: &syn::ExprClosure) -> Function {
+        let closure = Rc::new(if closure.capture.is_some() {
+            self.capture_by_value(closure)
+        } else {
+            closure.clone()
+        });
+        let effects = Effects::of(&closure.body);
+        let returns = effects.returns();
+        Function::new(closure.inputs.len(), effects.any(), move |this, values| {
+            let closure = this.fresh_copy(&closure);
+            closure
+                .inputs
+                .iter()
+                .zip(values)
+                .for_each(|(pattern, value)| this.bind(pattern, value));
+            if !returns {
+                let value = this.expr(&closure.body);
+                return this.settle(value);
+            }
+            this.with_slot(&closure, |this, slot| {
+                this.labelled(|this, exit| {
+                    let outer = this.returns.replace(Target {
+                        exit,
+                        next: None,
+                        slot: slot.clone(),
+                    });
+                    let value = this.expr(&closure.body);
+                    this.fill(slot, value);
+                    this.returns = outer;
+                });
+            })
+        })
+    }
+
+    /// `closure` with new names for its variables, so that no call's can hide another's.
+    fn fresh_copy(&mut self, closure: &syn::ExprClosure) -> syn::ExprClosure {
+        let (site, mut copy) = (self.site(closure), closure.clone());
+        let count = self.inlined.entry(site).or_default();
+        *count += 1;
+        Renamer::for_copy(site, *count).closure(&mut copy);
+        copy
+    }
+
+    /// A `move` closure has its own copy of each mutable variable, made where the closure is.
+    fn capture_by_value(&mut self, closure: &syn::ExprClosure) -> syn::ExprClosure {
+        let (site, mut captured) = (self.site(closure), Vec::<Ident>::new());
+        let own: Vec<_> = crate::syntax::declared_in(closure);
+        any_token(closure, &mut |token| {
+            if let TokenTree::Ident(name) = token
+                && self
+                    .bindings
+                    .get(&name.to_string())
+                    .is_some_and(|binding| binding.mutable)
+                && !captured.contains(name)
+                && !own.contains(name)
+            {
+                captured.push(name.clone());
+            }
+            false
+        });
+        let copy_of = |name: &Ident| format_ident!("{name}c{site}", span = name.span());
+        for name in &captured {
+            let value = self.expr(&parse_quote!(#name));
+            self.bind(&named(&copy_of(name), true), value);
+        }
+        let renamed = map_tokens(closure.to_token_stream(), &|token| match &token {
+            TokenTree::Ident(name) if captured.contains(name) => copy_of(name).into_token_stream(),
+            _ => token.into(),
+        });
+        parse_quote!(#renamed)
+    }
+}
+
+fn is_of_std(function: &ExprPath, owner: &str) -> bool {
+    let first = function
+        .path
+        .segments
+        .first()
+        .map(|segment| segment.ident.to_string())
+        .unwrap_or_default();
+    function.path.segments.len() > 1 && listed("std core alloc", &first)
+        || INTEGERS.contains(&owner)
+        || listed(
+            "Vec Box Rc Arc Cell RefCell Mutex String Option f32 mem ptr",
+            owner,
+        )
+}
+
+fn callee(function: &ExprPath) -> Callee {
+    let mut function = function.clone();
+    let Some(last) = function.path.segments.last_mut() else {
+        return Callee::Function(function.path, quote!());
+    };
+    let (name, generics) = (
+        last.ident.clone(),
+        std::mem::take(&mut last.arguments).into_token_stream(),
+    );
+    match &function.qself {
+        Some(qualified) if qualified.position == 0 => {
+            let ty = &qualified.ty;
+            Callee::Associated(quote!(<#ty>), name, generics)
+        }
+        Some(qualified) => {
+            let (ty, owner) = (&qualified.ty, owner(&function.path));
+            Callee::Associated(quote!(<#ty as #owner>), name, generics)
+        }
+        None if is_capitalised(&owner_name(&function.path)) => {
+            Callee::Associated(owner(&function.path).into_token_stream(), name, generics)
+        }
+        None => Callee::Function(function.path, generics),
+    }
+}

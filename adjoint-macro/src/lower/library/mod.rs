@@ -1,0 +1,258 @@
+//! The methods of std, written in the Rust that lowering already takes.
+//!
+//! Each is a closure whose first parameter is the receiver. It is lowered where it is called, so it
+//! needs no derivative of its own. By convention a parameter named `f` is a function, one named `other`
+//! may be an iterator, and a receiver named `target` is changed.
+
+mod iterators;
+mod numbers;
+mod options;
+mod sequences;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::visit_mut::VisitMut;
+use syn::{Expr, parse_quote};
+
+use super::names::{Renamer, original};
+use super::value::{Function, Value};
+use super::{Lowerer, runtime};
+use crate::ir::{Rhs, Role, hygienic};
+use crate::spelling::{Kind, map_tokens};
+use crate::syntax::{listed, peel};
+
+/// The prefix of the functions that only lowering knows.
+pub const INTRINSIC: &str = "__adjoint_";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Float,
+    Discrete,
+    Option,
+    Sequence,
+    /// Gives an iterator. Its last parameter is the consumer of its items.
+    Adaptor,
+    Consumer,
+    Function,
+}
+
+#[derive(Clone, Copy)]
+pub struct Template {
+    pub family: Family,
+    pub name: &'static str,
+    source: &'static str,
+}
+
+/// Pairs of names, separated by spaces, and source text.
+type Table = &'static [(&'static str, &'static str)];
+
+macro_rules! table {
+    ($($($name:ident)|+ => $body:expr;)*) => {
+        &[$((concat!($(stringify!($name), " "),+), stringify!($body))),*]
+    };
+}
+use table;
+
+impl Template {
+    fn parameters(self) -> Vec<&'static str> {
+        let list = self.source.split('|').nth(1).unwrap_or_default();
+        list.split(',').map(str::trim).collect()
+    }
+
+    pub fn mutates(self) -> bool {
+        self.parameters()[0] == "target"
+    }
+
+    /// How many arguments the source passes to its function `f`.
+    fn function_arity(self) -> usize {
+        if listed(
+            "fold reduce scan max_by min_by sort_by sort_unstable_by",
+            self.name,
+        ) {
+            2
+        } else {
+            usize::from(!self.source.contains("f()"))
+        }
+    }
+}
+
+pub fn method(family: Family, name: &str, arguments: usize) -> Option<Template> {
+    let (table, others) = match family {
+        Family::Float => (numbers::FLOATS, 1),
+        Family::Discrete => (numbers::DISCRETE, 1),
+        Family::Option => (options::METHODS, 1),
+        Family::Sequence => (sequences::METHODS, 1),
+        Family::Adaptor => (iterators::ADAPTORS, 2),
+        Family::Consumer => (iterators::CONSUMERS, 1),
+        Family::Function => (sequences::FUNCTIONS, 0),
+    };
+    let mut templates = table.iter().filter_map(|&(names, source)| {
+        let name = names.split(' ').find(|known| *known == name)?;
+        Some(Template {
+            family,
+            name,
+            source,
+        })
+    });
+    templates.find(|template| template.parameters().len() == arguments + others)
+}
+
+pub fn function(owner: &str, name: &str, arguments: usize) -> Option<Template> {
+    method(Family::Function, &format!("{owner}_{name}"), arguments)
+}
+
+/// Whether a method of a passive receiver of `kind` is one of `Iterator`'s.
+pub fn takes_iterator(name: &str, kind: &Kind, arguments: &[&Expr]) -> bool {
+    let is_known = |family| method(family, name, arguments.len()).is_some();
+    *kind == Kind::Unknown
+        && !listed("max min", name)
+        && (is_known(Family::Adaptor) || is_known(Family::Consumer))
+}
+
+pub fn takes_no_closure(arguments: &[&Expr]) -> bool {
+    !arguments
+        .iter()
+        .any(|argument| matches!(peel(argument), Expr::Closure(_)))
+}
+
+/// A tuple in a variable of this name is kept as separate variables, so that a count stays passive.
+pub fn is_accumulator(name: &Ident) -> bool {
+    original(name) == "__accumulator"
+}
+
+impl Lowerer {
+    /// Lowers a call of `template`, whose first `values` are known already.
+    pub(super) fn expand(
+        &mut self,
+        site: &impl ToTokens,
+        template: Template,
+        mut values: Vec<Value>,
+        arguments: &[&Expr],
+    ) -> Value {
+        values
+            .iter_mut()
+            .for_each(|value| *value = self.settle(value.clone()));
+        values.extend(self.template_arguments(template, values.len(), arguments));
+        let site = self.site(site);
+        self.instantiate(site, template, values)
+    }
+
+    pub(super) fn template_arguments(
+        &mut self,
+        template: Template,
+        skipped: usize,
+        arguments: &[&Expr],
+    ) -> Vec<Value> {
+        let parameters = template.parameters().into_iter().skip(skipped);
+        let values = parameters
+            .zip(arguments)
+            .map(|(parameter, argument)| match parameter {
+                "f" => Value::Function(self.function_of(argument, template.function_arity())),
+                "other" | "mut other" => Value::Iter(self.iterable(argument)),
+                _ => {
+                    let value = self.expr(argument);
+                    // A passive variable that is lent to a template which writes must be a twin.
+                    if let (Value::Plain(plain), true) = (&value, parameter.starts_with("target")) {
+                        self.write_active_to(&plain.code);
+                        return Value::Refused;
+                    }
+                    self.settle(value)
+                }
+            });
+        values.collect()
+    }
+
+    pub(super) fn instantiate(
+        &mut self,
+        site: usize,
+        template: Template,
+        values: Vec<Value>,
+    ) -> Value {
+        let span = hygienic(self.span);
+        let source: TokenStream = template.source.parse().expect("the library is valid Rust");
+        let source = map_tokens(source, &|mut token| {
+            token.set_span(span);
+            token.into()
+        });
+        let mut closure: Expr = parse_quote!(#source);
+        Renamer::for_copy(site, 0).visit_expr_mut(&mut closure);
+        let function = self.function_of(&closure, values.len());
+        (function.body)(self, values)
+    }
+
+    pub(super) fn intrinsic(&mut self, name: &str, arguments: &[&Expr]) -> Value {
+        let (rt, span) = (runtime(self.span), hygienic(self.span));
+        let values = self.operands(arguments.iter().copied());
+        match (name.trim_start_matches(INTRINSIC), &values[..]) {
+            ("maybe", [condition, value]) => {
+                let (condition, value) = (self.plain(condition.clone()), value.clone());
+                Value::Maybe(
+                    self.pin(condition).code,
+                    Function::new(0, false, move |_, _| value.clone()),
+                )
+            }
+            ("hit", [like @ Value::Place(_), value]) => {
+                let like = self.place(like.clone());
+                Value::Place(
+                    self.wrap(quote!(#rt::Fallible::hit), Some(like), value.clone())
+                        .into(),
+                )
+            }
+            ("hit", [_, value]) if self.is_passive(value) => {
+                let value = self.plain(value.clone());
+                let code = value.code;
+                Value::plain(parse_quote!(Some(#code)), value.kind.optional())
+            }
+            ("hit", [_, value]) => {
+                Value::Place(self.wrap(quote!(Some), None, value.clone()).into())
+            }
+            ("miss", [like @ Value::Place(_)]) => {
+                let like = self.twin(like.clone());
+                Value::Place(
+                    self.define(
+                        Role::Value,
+                        Kind::Unknown.optional(),
+                        Rhs::Drain(quote!(#rt::Fallible::miss), like),
+                    )
+                    .into(),
+                )
+            }
+            ("miss", _) => Value::plain(parse_quote!(None), Kind::Unknown.optional()),
+            ("array", []) => self.inspect(
+                Role::Value,
+                Kind::Unknown.sequence(),
+                Vec::new(),
+                quote_spanned!(span=> #rt::blank_array()),
+            ),
+            ("array", [like]) => {
+                let like = self.place(like.clone());
+                self.inspect(
+                    Role::Value,
+                    Kind::Unknown.sequence(),
+                    vec![like],
+                    quote_spanned!(span=> #rt::blank_array_like(it0)),
+                )
+            }
+            ("next", [Value::Iter(iter)]) => self.next_of(iter.clone(), false),
+            ("next", [Value::Plain(iter)]) => {
+                let code = &iter.code;
+                Value::plain(parse_quote!(#code.next()), iter.kind.item().optional())
+            }
+            ("size", [Value::Iter(iter)]) => self.size_hint(iter),
+            (_, [Value::Refused, ..]) => Value::Refused,
+            ("blank", []) => self.inspect(
+                Role::Value,
+                Kind::Unknown,
+                Vec::new(),
+                quote_spanned!(span=> #rt::Blank::blank()),
+            ),
+            (rule, [x]) if crate::rules::is_special(rule) => {
+                let x = self.float(x.clone());
+                self.rule(Ident::new(rule, span), vec![x])
+            }
+            _ => self.refuse(format!(
+                "names that start with `{INTRINSIC}` are reserved; choose another"
+            )),
+        }
+    }
+}

@@ -1,0 +1,315 @@
+//! Method calls: deciding whose method it is, and the methods of floats.
+
+use proc_macro2::Ident;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Expr, parse_quote};
+
+use super::Lowerer;
+use super::guess::turbofish_kind;
+use super::library::{self, Family};
+use super::value::Value;
+use crate::ir::{Callee, Op, Rhs, Role, hygienic};
+use crate::rules;
+use crate::spelling::Kind;
+use crate::syntax::{grouped, integer_literal, listed, peel, root_variable};
+
+const FLOAT_TESTS: &str =
+    "is_nan is_finite is_infinite is_normal is_subnormal is_sign_positive is_sign_negative";
+/// The runtime has a method of each of these names, which a method of the user's own overrides.
+const RESOLVED_BY_TYPE: &str = "abs sqrt exp ln sin cos tanh recip floor round signum powi powf max \
+    min clamp midpoint len is_empty push pop clear fill swap reverse";
+const VIEWS: &str = "as_slice as_ref as_deref borrow";
+const MUTABLE_VIEWS: &str = "as_mut_slice as_mut as_deref_mut";
+
+impl Lowerer {
+    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall) -> Value {
+        let (name, arguments) = (
+            call.method.to_string(),
+            call.args.iter().collect::<Vec<_>>(),
+        );
+        let expected = turbofish_kind(call).or(std::mem::take(&mut self.expected));
+        let mut receiver = self.expr(&call.receiver);
+        if matches!(&receiver, Value::Plain(plain) if library::takes_iterator(&name, &plain.kind, &arguments))
+            && arguments.iter().any(|argument| !self.is_plain(argument))
+            && let Value::Plain(plain) = &receiver
+        {
+            receiver = Value::Iter(self.passive_iterable(&plain.code));
+        }
+        if let (Value::Plain(_), true) = (&receiver, library::takes_no_closure(&arguments)) {
+            return self.method_of_passive(call, receiver, &arguments, expected);
+        }
+        if is_temporary(&call.receiver)
+            && matches!(receiver, Value::Place(_))
+            && matches!(self.kind(&receiver), Kind::Own | Kind::Named)
+        {
+            receiver = self.scratch(receiver);
+        }
+        self.method_on(call, receiver, &call.method, &arguments, expected)
+    }
+
+    /// The arguments mention active variables, but may still turn out passive, like `x.len()`.
+    fn method_of_passive(
+        &mut self,
+        call: &syn::ExprMethodCall,
+        receiver: Value,
+        arguments: &[&Expr],
+        expected: Kind,
+    ) -> Value {
+        let mut all_passive = false;
+        let errors = std::mem::take(&mut self.errors);
+        self.nested(|this| {
+            all_passive = this
+                .operands(arguments.iter().copied())
+                .iter()
+                .all(|value| this.is_passive(value))
+        });
+        self.errors = errors;
+        if !all_passive {
+            return self.method_on(call, receiver, &call.method, arguments, expected);
+        }
+        let mut call = call.clone();
+        let receiver = self.plain(receiver);
+        let is_ordered = crate::syntax::Effects::of(&receiver.code).any();
+        *call.receiver = grouped(
+            &if is_ordered {
+                self.pin(receiver)
+            } else {
+                receiver
+            }
+            .code,
+        );
+        let values = self.operands(arguments.iter().copied());
+        call.args = values
+            .into_iter()
+            .map(|value| self.plain(value).code)
+            .collect();
+        self.verbatim(&Expr::MethodCall(call))
+    }
+
+    pub(super) fn method_on(
+        &mut self,
+        site: &impl ToTokens,
+        receiver: Value,
+        method: &Ident,
+        arguments: &[&Expr],
+        expected: Kind,
+    ) -> Value {
+        let (name, kind) = (method.to_string(), self.kind(&receiver));
+        match receiver {
+            Value::Refused => return receiver,
+            Value::Iter(iter) => {
+                return self.iterator_method(site, iter, &name, arguments, &expected);
+            }
+            _ if name == "clone" && arguments.is_empty() => {
+                return self.settle(receiver.peeled().0);
+            }
+            _ => {}
+        }
+        let has_whole_argument = listed("max min clamp pow", &name)
+            && arguments
+                .iter()
+                .any(|argument| self.guess(argument) == Kind::Discrete);
+        if (kind == Kind::Discrete || has_whole_argument)
+            && library::takes_no_closure(arguments)
+            && !listed("then_some", &name)
+        {
+            return self.whole_method(receiver, method, arguments);
+        }
+        let is_users = kind == Kind::Own || kind == Kind::Named && listed(RESOLVED_BY_TYPE, &name);
+        let standard = if is_users {
+            None
+        } else {
+            self.standard_method(site, &receiver, method, arguments)
+        };
+        standard.unwrap_or_else(|| self.users_method(site, receiver, method, arguments))
+    }
+
+    fn whole_method(&mut self, receiver: Value, method: &Ident, arguments: &[&Expr]) -> Value {
+        let receiver = self.plain(receiver);
+        let receiver = grouped(&self.pin(receiver).code);
+        let values = self.operands(arguments.iter().copied());
+        let arguments: Vec<_> = values
+            .into_iter()
+            .map(|value| self.plain(value).code)
+            .collect();
+        let kind = if listed("max min clamp pow abs", &method.to_string()) {
+            Kind::Discrete
+        } else {
+            Kind::Unknown
+        };
+        Value::plain(parse_quote!(#receiver.#method(#(#arguments),*)), kind)
+    }
+
+    fn standard_method(
+        &mut self,
+        site: &impl ToTokens,
+        receiver: &Value,
+        method: &Ident,
+        arguments: &[&Expr],
+    ) -> Option<Value> {
+        let (name, kind) = (method.to_string(), self.kind(receiver));
+        let may_be = |wanted: bool| wanted || matches!(kind, Kind::Unknown | Kind::Named);
+        if may_be(kind == Kind::Float)
+            && let Some(value) = self.float_method(receiver, method, arguments)
+        {
+            return Some(value);
+        }
+        if arguments.is_empty() && (listed(VIEWS, &name) || listed(MUTABLE_VIEWS, &name)) {
+            return Some(
+                receiver
+                    .clone()
+                    .peeled()
+                    .0
+                    .borrowed(listed(MUTABLE_VIEWS, &name)),
+            );
+        }
+        if may_be(matches!(kind, Kind::Sequence(_)))
+            && let Some(value) = self.sequence_method(receiver, &name, arguments)
+        {
+            return Some(value);
+        }
+        let families = [
+            (Family::Float, may_be(kind == Kind::Float)),
+            (Family::Option, may_be(matches!(kind, Kind::Optional(_)))),
+            (Family::Sequence, may_be(matches!(kind, Kind::Sequence(_)))),
+            (Family::Discrete, may_be(kind == Kind::Discrete)),
+        ];
+        let mut candidates = families.into_iter().filter(|(_, applies)| *applies);
+        let template =
+            candidates.find_map(|(family, _)| library::method(family, &name, arguments.len()))?;
+        let receiver = match receiver.clone() {
+            Value::Plain(plain) if template.mutates() => {
+                return Some(self.write_active_to(&plain.code));
+            }
+            Value::Place(place) if template.mutates() || template.family == Family::Sequence => {
+                Value::Place(place).borrowed(template.mutates())
+            }
+            plain @ Value::Plain(_) if template.family == Family::Sequence => plain.borrowed(false),
+            other if template.family == Family::Float => Value::Place(self.float(other).into()),
+            other => other,
+        };
+        Some(self.expand(site, template, vec![receiver], arguments))
+    }
+
+    fn float_method(
+        &mut self,
+        receiver: &Value,
+        method: &Ident,
+        arguments: &[&Expr],
+    ) -> Option<Value> {
+        let name = method.to_string();
+        let is_rule = rules::arity(&name) == Some(arguments.len() + 1) && !rules::is_special(&name);
+        let is_question = arguments.is_empty() && listed(FLOAT_TESTS, &name)
+            || arguments.len() == 1 && listed("total_cmp partial_cmp", &name);
+        if name == "to_bits" {
+            return Some(self.refuse("the bits of an active value carry no derivative; wrap it in `adjoint::detach` if that is meant"));
+        }
+        if !is_rule && !is_question && (name != "powi" || arguments.len() != 1) {
+            return None;
+        }
+        let x = if is_question {
+            None
+        } else {
+            Some(self.float(receiver.clone()))
+        };
+        let Some(x) = x else {
+            return Some(self.question(receiver.clone(), method, arguments));
+        };
+        if name == "powi" && integer_literal(arguments[0]) == Some(2) {
+            return Some(self.operator(Op::Mul, vec![Value::Place(x.into()); 2], Kind::Float));
+        }
+        let mut operands = vec![x];
+        for argument in arguments {
+            let value = self.expr(argument);
+            operands.push(if name == "powi" {
+                let exponent = self.plain(value);
+                let exponent = self.pin(exponent).code;
+                self.define(
+                    Role::Plain,
+                    Kind::Discrete,
+                    Rhs::Inspect(Vec::new(), quote!(#exponent)),
+                )
+            } else {
+                self.float(value)
+            });
+        }
+        Some(self.rule(method.clone(), operands))
+    }
+
+    pub(super) fn rule(&mut self, name: Ident, operands: Vec<crate::ir::Var>) -> Value {
+        Value::Place(
+            self.define(Role::Value, Kind::Float, Rhs::Rule(name, operands))
+                .into(),
+        )
+    }
+
+    /// A method of floats whose answer holds no float.
+    fn question(&mut self, receiver: Value, method: &Ident, arguments: &[&Expr]) -> Value {
+        let mut operands = vec![Value::Place(self.float(receiver).into())];
+        let Some(other) = arguments.first() else {
+            return self.ask_each_lane(operands, |x| quote!(#(#x)*.#method()));
+        };
+        let other = self.expr(other);
+        operands.push(Value::Place(self.float(other).into()));
+        let (places, code) = self.in_lane(operands);
+        let (x, other) = (&code[0], &code[1]);
+        let kind = if method == "total_cmp" {
+            Kind::Discrete
+        } else {
+            Kind::Discrete.optional()
+        };
+        self.inspect(
+            Role::Plain,
+            kind,
+            places,
+            quote_spanned!(hygienic(self.span)=> stack.common(|lane| #x.#method(&#other))?),
+        )
+    }
+
+    fn users_method(
+        &mut self,
+        site: &impl ToTokens,
+        receiver: Value,
+        method: &Ident,
+        arguments: &[&Expr],
+    ) -> Value {
+        let receiver = match receiver.peeled() {
+            (Value::Plain(plain), _) => {
+                // Whether the method changes its receiver cannot be seen from here.
+                let is_place = !is_temporary(&plain.code);
+                if is_place && root_variable(&plain.code).is_some_and(|root| self.activate(root)) {
+                    return Value::Refused;
+                }
+                Value::Plain(if is_place { plain } else { self.pin(plain) })
+            }
+            (inner, borrow) => {
+                let place = self.place(inner);
+                let is_mutable = matches!(
+                    self.vars[place.root].role,
+                    Role::Variable | Role::Reference { mutable: true }
+                );
+                Value::Place(place).borrowed(is_mutable && borrow != Some(false))
+            }
+        };
+        let mut values = self.operands(arguments.iter().copied());
+        if values.iter().any(|value| matches!(value, Value::Refused)) {
+            return Value::Refused;
+        }
+        values.insert(0, receiver);
+        let generics = syn::parse2::<syn::ExprMethodCall>(site.to_token_stream())
+            .ok()
+            .and_then(|call| call.turbofish);
+        self.annotated_call(
+            Callee::Method(method.clone(), generics.into_token_stream()),
+            values,
+            Kind::Unknown,
+        )
+    }
+}
+
+fn is_temporary(expr: &Expr) -> bool {
+    !matches!(
+        peel(expr),
+        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)
+    )
+}

@@ -1,0 +1,95 @@
+//! Which sweep is running, and how the reverse sweep learns types from the forward one.
+
+use std::marker::PhantomData;
+
+use super::{Adjoint, Mask, Real, Scalar, Twin};
+
+/// One generated function holds both sweeps, so that they share inferred types. This picks one.
+pub trait Pass: Copy + Default {
+    const RECORDS: bool = false;
+    const REVERSES: bool = false;
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Evaluate;
+#[derive(Clone, Copy, Default)]
+pub struct Forward;
+#[derive(Clone, Copy, Default)]
+pub struct Reverse;
+
+impl Pass for Evaluate {}
+
+impl Pass for Forward {
+    const RECORDS: bool = true;
+}
+
+impl Pass for Reverse {
+    const REVERSES: bool = true;
+}
+
+/// An argument that the running sweep needs. Those of the other sweep are `None`.
+#[inline(always)]
+pub fn given<T>(argument: Option<T>) -> T {
+    argument.expect("each sweep is given its own arguments")
+}
+
+/// A type that the forward sweep fixes and the reverse sweep uses.
+pub struct Witness<T>(PhantomData<fn() -> T>);
+
+impl<T> Witness<T> {
+    #[inline(always)]
+    pub fn unknown() -> Self {
+        Self(PhantomData)
+    }
+
+    #[inline(always)]
+    pub fn is(self, value: T) -> T {
+        value
+    }
+
+    #[inline(always)]
+    pub fn is_bar_of(self, _: &impl Twin<Bar = T>) {}
+
+    #[inline(always)]
+    pub fn get(self) -> T
+    where
+        T: Default,
+    {
+        T::default()
+    }
+
+    #[inline(always)]
+    pub fn zero(self) -> T
+    where
+        T: Adjoint,
+    {
+        T::zero()
+    }
+}
+
+impl<T> Clone for Witness<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Witness<T> {}
+
+#[inline(always)]
+pub fn store_lanes<S: Scalar>(mask: S::Mask, place: &mut Real<S>, value: Real<S>) {
+    place.0 = S::select(mask, value.0, place.0);
+}
+
+/// The masks of a branch's two arms, as one word.
+#[inline(always)]
+pub fn pack<S: Scalar>(then: S::Mask, otherwise: S::Mask) -> u64 {
+    then.to_bits() | otherwise.to_bits() << S::LANES
+}
+
+#[inline(always)]
+pub fn unpack<S: Scalar>([word]: [u64; 1]) -> [S::Mask; 2] {
+    [
+        Mask::from_bits(word & ((1 << S::LANES) - 1)),
+        Mask::from_bits(word >> S::LANES),
+    ]
+}

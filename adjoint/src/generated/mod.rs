@@ -1,0 +1,44 @@
+//! Everything that only generated code needs. None of it is covered by the compatibility promise.
+//!
+//! The macro sees no types, so each question about one is put to a trait here. Where the answer
+//! differs for a passive field, an inherent method of [`Inert`] or [`Sink`] shadows the trait's.
+
+#![allow(missing_docs, non_snake_case)]
+
+mod access;
+mod bar;
+mod call;
+mod control;
+mod discrete;
+mod entry;
+mod fallible;
+mod inert;
+mod operator;
+pub mod shadowed;
+mod sorter;
+mod tuples;
+mod twin;
+
+pub use access::*;
+pub use bar::*;
+pub use call::*;
+pub use control::*;
+pub use discrete::*;
+pub use entry::*;
+pub use fallible::*;
+pub use inert::*;
+pub use operator::*;
+pub use sorter::Sorter;
+pub use twin::*;
+
+pub use crate::differentiable::Mismatch;
+pub use crate::scalar::{Complex, Dual, Lanes, Mask, Scalar};
+pub use crate::sweep::{Active, Bar, Diverged, Lifted, Real, Stack};
+pub use crate::{Differentiable, rules};
+
+/// The traits whose methods generated code calls.
+pub mod prelude {
+    pub use super::{
+        Accumulate as _, Lend as _, Lift as _, Payload as _, Read as _, Shape as _, Variants as _,
+    };
+}

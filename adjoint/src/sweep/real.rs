@@ -1,0 +1,41 @@
+//! The form that an active `f64` takes in a sweep.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::scalar::Scalar;
+
+/// An active `f64`. It is a type of its own, so handing one to unannotated code cannot compile.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(transparent)]
+pub struct Real<S>(pub S);
+
+impl<S: Scalar> Real<S> {
+    /// A constant, the same in every lane.
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self(S::splat(value))
+    }
+}
+
+macro_rules! arithmetic {
+    ($($operator:ident $method:ident),*) => {$(
+        impl<S: Scalar> $operator for Real<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+    )*};
+}
+arithmetic!(Add add, Sub sub, Mul mul, Div div);
+
+impl<S: Scalar> Neg for Real<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self(-self.0)
+    }
+}

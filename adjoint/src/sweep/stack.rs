@@ -1,0 +1,155 @@
+//! Where a forward sweep leaves values and branch decisions for its reverse sweep.
+
+use std::any::Any;
+use std::fmt;
+
+use super::{Diverged, Real};
+use crate::scalar::{Mask, Scalar};
+
+/// The values and branch decisions that forward sweeps have recorded. It holds no operations.
+pub struct Stack<S: Scalar> {
+    #[doc(hidden)]
+    pub reals: Pile<Real<S>>,
+    #[doc(hidden)]
+    pub words: Pile<u64>,
+    /// The snapshots of checkpointed loops.
+    pub(crate) snapshots: Vec<Box<dyn Any + Send>>,
+    /// The lanes that took the branches now running. The others compute values that nothing reads.
+    live: S::Mask,
+}
+
+impl<S: Scalar> Stack<S> {
+    /// An empty stack.
+    #[must_use]
+    pub fn new() -> Self {
+        Self {
+            reals: Pile::default(),
+            words: Pile::default(),
+            snapshots: Vec::new(),
+            live: Mask::splat(true),
+        }
+    }
+
+    /// Forgets every record and keeps the memory.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.reals.top = 0;
+        self.words.top = 0;
+        self.snapshots.clear();
+        self.live = Mask::splat(true);
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn live(&self) -> S::Mask {
+        if S::LANES == 1 {
+            Mask::splat(true)
+        } else {
+            self.live
+        }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn set_live(&mut self, live: S::Mask) {
+        if S::LANES > 1 {
+            self.live = live;
+        }
+    }
+
+    /// The answer that all live lanes give.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn agree(&self, mask: S::Mask) -> Result<bool, Diverged> {
+        let any = (mask & self.live()).any();
+        if S::LANES > 1 && any && (!mask & self.live()).any() {
+            return Err(Diverged);
+        }
+        Ok(any)
+    }
+
+    /// The value that all live lanes give.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn common<T: PartialEq>(&self, value: impl Fn(usize) -> T) -> Result<T, Diverged> {
+        let first = value(self.first_live());
+        let live = self.live().to_bits();
+        if S::LANES > 1 && (0..S::LANES).any(|lane| live >> lane & 1 == 1 && value(lane) != first) {
+            return Err(Diverged);
+        }
+        Ok(first)
+    }
+
+    #[inline(always)]
+    pub(crate) fn first_live(&self) -> usize {
+        self.live().to_bits().trailing_zeros() as usize
+    }
+
+    /// Guards code that must run once for each evaluation, since it may have side effects.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn alone(&self) -> Result<(), Diverged> {
+        if S::LANES == 1 { Ok(()) } else { Err(Diverged) }
+    }
+}
+
+impl<S: Scalar> Default for Stack<S> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<S: Scalar> fmt::Debug for Stack<S> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (values, words) = (self.reals.top, self.words.top);
+        write!(formatter, "Stack({values} values, {words} words)")
+    }
+}
+
+/// A stack of one type. Its memory stays initialised above `top`, so frames are plain slices.
+#[doc(hidden)]
+#[derive(Default)]
+pub struct Pile<T> {
+    items: Vec<T>,
+    top: usize,
+}
+
+impl<T: Copy + Default> Pile<T> {
+    #[inline(always)]
+    pub fn push<const N: usize>(&mut self, frame: [T; N]) {
+        self.reserve(1)[0] = frame;
+    }
+
+    #[inline(always)]
+    pub fn pop<const N: usize>(&mut self) -> [T; N] {
+        self.release(1)[0]
+    }
+
+    /// Room for all the frames of a loop.
+    #[inline(always)]
+    pub fn reserve<const N: usize>(&mut self, count: usize) -> &mut [[T; N]] {
+        let start = self.top;
+        self.top = start.saturating_add(count.saturating_mul(N));
+        if self.top > self.items.len() {
+            self.grow();
+        }
+        &mut self.items[start..self.top].as_chunks_mut().0[..count]
+    }
+
+    /// The frames that [`Pile::reserve`] made room for.
+    #[inline(always)]
+    pub fn release<const N: usize>(&mut self, count: usize) -> &[[T; N]] {
+        let end = self.top;
+        let start = end.checked_sub(count * N);
+        self.top = start.expect("a reverse sweep needs the records of its forward sweep");
+        &self.items[self.top..end].as_chunks().0[..count]
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self) {
+        // A little beyond the need: the `Vec` doubles by itself, and untouched memory costs nothing.
+        self.items
+            .resize(self.top.saturating_add(self.top / 8 + 32), T::default());
+    }
+}

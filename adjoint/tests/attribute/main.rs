@@ -1,0 +1,4 @@
+//! Annotated functions against derivatives that come from elsewhere.
+
+mod oracle;
+mod samples;
