@@ -32,6 +32,7 @@ pub use trade::{
     ZeroCouponBond,
 };
 pub use validate::Validated;
+pub(crate) use validate::{validate_book, validate_trades};
 
 use serde::{Deserialize, Serialize};
 

@@ -33,12 +33,7 @@ impl Job {
         let warnings = found.finish()?;
         let mut job = Cow::Borrowed(self);
         if let Some(rows) = repaired {
-            match &mut job.to_mut().model {
-                Model::BlackScholes(model) => model.correlation = Input::Matrix(rows),
-                Model::Lmm(model) => model.correlation = Input::Matrix(rows),
-                Model::GaussianCopula(model) => model.correlation = Input::Matrix(rows),
-                Model::Heston(_) | Model::Cev(_) | Model::LocalVol(_) | Model::Cir(_) => {}
-            }
+            replace_correlation(&mut job.to_mut().model, rows);
         }
         Ok(Validated { job, warnings })
     }
@@ -53,6 +48,45 @@ impl Trade {
         let mut found = Findings::default();
         trade::check_alone(&mut found, self);
         found.finish().map(drop)
+    }
+}
+
+/// Checks a built-in model with a book in which `None` stands for a user's own trade. Returns the
+/// model to run, and the warnings.
+pub(crate) fn validate_book(
+    model: &Model,
+    trades: &[Option<&Trade>],
+    simulation: &Simulation,
+) -> Result<(Model, Vec<Fault>), Error> {
+    let mut found = Findings::default();
+    let repaired = model::check(&mut found, model, simulation.repair_correlation);
+    trade::check_mixed(&mut found, trades, model);
+    check_simulation(&mut found, simulation);
+    let mut model = model.clone();
+    if let Some(rows) = repaired {
+        replace_correlation(&mut model, rows);
+    }
+    Ok((model, found.finish()?))
+}
+
+/// The same for a user's own model of so many `assets`.
+pub(crate) fn validate_trades(
+    trades: &[Option<&Trade>],
+    assets: usize,
+    simulation: &Simulation,
+) -> Result<Vec<Fault>, Error> {
+    let mut found = Findings::default();
+    trade::check_under_own_model(&mut found, trades, assets);
+    check_simulation(&mut found, simulation);
+    found.finish()
+}
+
+fn replace_correlation(model: &mut Model, rows: Vec<Vec<f64>>) {
+    match model {
+        Model::BlackScholes(model) => model.correlation = Input::Matrix(rows),
+        Model::Lmm(model) => model.correlation = Input::Matrix(rows),
+        Model::GaussianCopula(model) => model.correlation = Input::Matrix(rows),
+        Model::Heston(_) | Model::Cev(_) | Model::LocalVol(_) | Model::Cir(_) => {}
     }
 }
 

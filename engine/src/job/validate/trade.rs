@@ -44,6 +44,47 @@ pub(super) fn check_alone(found: &mut Findings, trade: &Trade) {
     terms(found, &trade.product, &Market::default());
 }
 
+/// Checks the built-in trades of a book in which `None` stands for a user's own.
+pub(super) fn check_mixed(found: &mut Findings, trades: &[Option<&Trade>], model: &Model) {
+    let market = Market::of(model, found.is_clean());
+    each_built_in(found, trades, |found, product| {
+        if suits(found, product, model) {
+            terms(found, product, &market);
+        }
+    });
+}
+
+/// The same under a user's own model, which only a simulation can ask what it supplies.
+pub(super) fn check_under_own_model(
+    found: &mut Findings,
+    trades: &[Option<&Trade>],
+    assets: usize,
+) {
+    let market = Market {
+        assets: Some(assets),
+        tenors: None,
+    };
+    each_built_in(found, trades, |found, product| match product {
+        Product::Caplet(_) | Product::Swaption(_) => {
+            found.refuse("type", "needs the tenors of the model `lmm`")
+        }
+        _ => terms(found, product, &market),
+    });
+}
+
+fn each_built_in(
+    found: &mut Findings,
+    trades: &[Option<&Trade>],
+    check: impl Fn(&mut Findings, &Product),
+) {
+    for (position, trade) in trades.iter().enumerate() {
+        if let Some(trade) = trade {
+            found.enter(format!("trades[{position}]"));
+            check(found, &trade.product);
+        }
+    }
+}
+
 impl Market {
     fn of(model: &Model, is_sound: bool) -> Self {
         let (assets, tenors) = match model {

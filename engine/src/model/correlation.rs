@@ -1,0 +1,150 @@
+//! Factor loadings from a correlation matrix. Matrices are stored row by row.
+
+use adjoint::adjoint;
+
+use super::Span;
+
+/// A Cholesky pivot below this is rounding error on a singular matrix.
+const ZERO_PIVOT: f64 = 1e-10;
+
+/// The leading `n` rows and columns of the `size` by `size` correlation matrix whose upper triangle
+/// lies in `inputs`.
+#[adjoint]
+pub fn matrix(inputs: &[f64], #[passive] at: Span, size: usize, n: usize) -> Vec<f64> {
+    let mut matrix = vec![1.0; n * n];
+    for i in 0..n {
+        let row = i * size - i * (i + 1) / 2;
+        for j in i + 1..n {
+            let entry: f64 = inputs[at.start + (row + j - i - 1) * at.stride];
+            matrix[i * n + j] = entry;
+            matrix[j * n + i] = entry;
+        }
+    }
+    matrix
+}
+
+/// The lower triangular `L` with `L Lᵀ = matrix`. A singular matrix gets columns of zeros.
+#[adjoint]
+pub fn cholesky(matrix: &[f64], n: usize) -> Vec<f64> {
+    let mut lower = vec![0.0; n * n];
+    for j in 0..n {
+        let mut scale: f64 = 0.0;
+        for i in j..n {
+            let mut rest: f64 = matrix[i * n + j];
+            for k in 0..j {
+                rest -= lower[i * n + k] * lower[j * n + k];
+            }
+            if i == j && rest > ZERO_PIVOT {
+                scale = 1.0 / rest.sqrt();
+            }
+            lower[i * n + j] = rest * scale;
+        }
+    }
+    lower
+}
+
+/// Solves `lower w = u` in place, and returns the log-density of `u` if `w` is standard normal.
+#[adjoint]
+pub fn whiten(lower: &[f64], inverse_diagonal: &[f64], u: &mut [f64]) -> f64 {
+    let n = u.len();
+    let mut squares: f64 = 0.0;
+    for i in 0..n {
+        let mut rest: f64 = u[i];
+        for j in 0..i {
+            rest -= lower[i * n + j] * u[j];
+        }
+        let w: f64 = rest * inverse_diagonal[i];
+        u[i] = w;
+        squares += w * w;
+    }
+    -0.5 * squares
+}
+
+/// The eigenvalues of a correlation matrix, largest first, and its eigenvectors as rows.
+#[derive(Clone, Debug, Default)]
+pub struct Spectrum {
+    pub values: Vec<f64>,
+    pub vectors: Vec<f64>,
+}
+
+/// The `n` by `factors` loadings of the leading principal components, with rows of unit length.
+///
+/// `guess` is the spectrum at the job's own correlations. One Newton step carries its leading
+/// subspace to that of `matrix`, so the result is right to first order in the difference.
+#[adjoint]
+pub fn principal_loadings(
+    matrix: &[f64],
+    #[passive] guess: &Spectrum,
+    n: usize,
+    factors: usize,
+) -> Vec<f64> {
+    let basis = refined_basis(matrix, guess, n, factors);
+    let mut projected = vec![0.0; factors * factors];
+    for a in 0..factors {
+        let image = product(matrix, &basis[a * n..(a + 1) * n]);
+        for b in 0..factors {
+            for i in 0..n {
+                projected[a * factors + b] += image[i] * basis[b * n + i];
+            }
+        }
+    }
+    let root = cholesky(&projected, factors);
+    let mut loadings = vec![0.0; n * factors];
+    for i in 0..n {
+        let mut squares: f64 = 0.0;
+        for a in 0..factors {
+            let mut loading: f64 = 0.0;
+            for b in a..factors {
+                loading += basis[b * n + i] * root[b * factors + a];
+            }
+            loadings[i * factors + a] = loading;
+            squares += loading * loading;
+        }
+        let length: f64 = squares.sqrt();
+        for a in 0..factors {
+            loadings[i * factors + a] /= length;
+        }
+    }
+    loadings
+}
+
+#[adjoint]
+fn refined_basis(
+    matrix: &[f64],
+    #[passive] guess: &Spectrum,
+    n: usize,
+    factors: usize,
+) -> Vec<f64> {
+    let mut basis = vec![0.0; factors * n];
+    for a in 0..factors {
+        for i in 0..n {
+            basis[a * n + i] = guess.vectors[a * n + i];
+        }
+        let image = product(matrix, &basis[a * n..(a + 1) * n]);
+        for dropped in factors..n {
+            let gap: f64 = guess.values[a] - guess.values[dropped];
+            if gap > 1e-9 {
+                let mut overlap: f64 = 0.0;
+                for i in 0..n {
+                    overlap += image[i] * guess.vectors[dropped * n + i];
+                }
+                for i in 0..n {
+                    basis[a * n + i] += overlap * (guess.vectors[dropped * n + i] / gap);
+                }
+            }
+        }
+    }
+    basis
+}
+
+#[adjoint]
+fn product(matrix: &[f64], vector: &[f64]) -> Vec<f64> {
+    let n = vector.len();
+    let mut image = vec![0.0; n];
+    for i in 0..n {
+        for j in 0..n {
+            image[i] += matrix[i * n + j] * vector[j];
+        }
+    }
+    image
+}
