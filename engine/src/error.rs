@@ -54,7 +54,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Something wrong, or suspicious, in one field of a job.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Fault {
     /// The field's path, such as `model.vol[2]` or `trades[0].strike`.

@@ -1,5 +1,6 @@
 //! The checks that many fields share, and the faults that they gather.
 
+use std::cmp::Ordering;
 use std::fmt::Display;
 
 use crate::job::{Input, limits};
@@ -7,6 +8,8 @@ use crate::{Error, Fault};
 
 /// A list that is wrong throughout is reported by its first few entries.
 const FAULTS_PER_LIST: usize = 3;
+/// One slip repeated down a large book must not swamp the result.
+const MOST_WARNINGS: usize = 20;
 
 /// The finite values that a field accepts.
 #[derive(Clone, Copy)]
@@ -79,8 +82,15 @@ impl Findings {
     }
 
     pub fn warn(&mut self, field: &str, message: impl Into<String>, remedy: impl Into<String>) {
-        self.warnings
-            .push(self.fault(field, message).remedy(remedy));
+        match self.warnings.len().cmp(&MOST_WARNINGS) {
+            Ordering::Less => self
+                .warnings
+                .push(self.fault(field, message).remedy(remedy)),
+            Ordering::Equal => self
+                .warnings
+                .push(self.fault(field, "warnings from here on are left out")),
+            Ordering::Greater => {}
+        }
     }
 
     fn fault(&self, field: &str, message: impl Into<String>) -> Fault {
