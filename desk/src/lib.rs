@@ -17,13 +17,18 @@ mod document;
 mod fields;
 mod job_file;
 pub mod limits;
+pub mod output;
+mod parts;
 mod problem;
 mod reader;
+mod report;
 mod schema;
 mod suggest;
 mod table;
 mod text;
 
 pub use job_file::JobFile;
+pub use parts::{Parts, part_to_json};
 pub use problem::Failure;
+pub use report::{report, summary};
 pub use schema::schema;
