@@ -1,0 +1,9 @@
+//! The `greeks` command, run as a user runs it.
+
+#![cfg(unix)]
+
+mod limits;
+mod pricing;
+mod shards;
+mod shell;
+mod terminal;
