@@ -226,6 +226,11 @@ pub fn names(syntax: &impl ToTokens, name: &str) -> bool {
     )
 }
 
+/// Whether `ty` has a reference in it, other than one to text.
+pub fn has_reference(ty: &Type) -> bool {
+    any_token(ty, &mut |token| token.to_string() == "&") && !names(ty, "str")
+}
+
 /// `tokens` with each token that is not a group passed through `change`.
 pub fn map_tokens(tokens: TokenStream, change: &impl Fn(TokenTree) -> TokenStream) -> TokenStream {
     let changed = tokens.into_iter().map(|token| match token {

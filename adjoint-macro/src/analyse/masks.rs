@@ -40,6 +40,8 @@ pub fn can_run_masked(stmt: &Stmt, vars: &Vars) -> bool {
     let (own, mut harmless) = (introduced_in([stmt]), !stmt.jumps());
     stmt.walk(&mut |inner| {
         let is_selectable = matches!(inner, Stmt::Store { value: Part::Twin(value), .. } if vars.is_float(*value) || vars[*value].role == Role::Mask);
+        // The reverse sweep would run it again without the mask.
+        harmless &= !matches!(inner, Stmt::Loop(repeat) if repeat.checkpoint.is_some());
         // A closure from outside may change what it has captured.
         harmless &= !matches!(inner, Stmt::Define(_, Rhs::Call(call)) if matches!(call.callee, Callee::Callback(..)));
         harmless &= matches!(inner, Stmt::Panic(_)) || inner.mentions().into_iter().all(|mention| match mention {

@@ -104,20 +104,10 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
             code!(),
         )
     } else {
-        let (generics, arguments, predicates) = own.split_for_impl();
-        let clones = shape.variants.iter().map(|variant| {
-            let (pattern, clone) = (
-                entries(variant),
-                with(variant, &gradient, |position, _| {
-                    let entry = entry(position);
-                    code!(::core::clone::Clone::clone(#entry))
-                }),
-            );
-            code!(#pattern => #clone)
-        });
-        let clone = code!(impl #generics ::core::clone::Clone for #gradient #arguments #predicates {
-            fn clone(&self) -> Self { match self { #(#clones),* } }
-        });
+        let (arguments, clone) = (
+            own.split_for_impl().1,
+            standard_impls(shape, &gradient, &own),
+        );
         let zero = shape.each_variant(&code!(self), name, |variant, _| {
             with(variant, &gradient, |position, kept| match field(position) {
                 _ if kept.is_inert() => code!(()),
@@ -134,13 +124,7 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
             code!(let #pattern = gradient else { return ::core::result::Result::Err(#rt::Mismatch::Variant) }; #(#pairs)*)
         });
         let declaration = shape.declaration(&gradient, &own, gradient_type);
-        (
-            code!(#[derive(::core::fmt::Debug, ::core::cmp::PartialEq)] #declaration),
-            code!(#gradient #arguments),
-            clone,
-            zero,
-            pair,
-        )
+        (declaration, code!(#gradient #arguments), clone, zero, pair)
     };
 
     let (scalar_generics, twin) = (shape.scalar_generics(), shape.twin_name());
@@ -171,4 +155,53 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
         }
     };
     (code!(#[doc = #doc] #quiet #declaration), impls)
+}
+
+/// Deriving these would demand them of the type parameters, and not of their gradients.
+fn standard_impls(shape: &Shape, gradient: &syn::Ident, own: &Generics) -> TokenStream {
+    let (generics, arguments, predicates) = own.split_for_impl();
+    let (mut clones, mut comparisons, mut displays) = (Vec::new(), Vec::new(), Vec::new());
+    for variant in &shape.variants {
+        let [left, right] = ["left", "right"].map(|prefix| variant.names(prefix));
+        let [pattern, other] = [&left, &right].map(|names| {
+            with(variant, gradient, |position, _| {
+                quote::ToTokens::to_token_stream(&names[position])
+            })
+        });
+        let kept: Vec<_> = (0..left.len())
+            .filter(|&position| !variant.fields[position].is_marked)
+            .collect();
+        let [lefts, rights] = [&left, &right].map(|names| {
+            kept.iter()
+                .map(|&position| &names[position])
+                .collect::<Vec<_>>()
+        });
+        let clone = with(variant, gradient, |position, _| {
+            let entry = &left[position];
+            code!(::core::clone::Clone::clone(#entry))
+        });
+        clones.push(code!(#pattern => #clone,));
+        comparisons.push(code!((#pattern, #other) => true #(&& #lefts == #rights)*,));
+        let title = variant.name.as_ref().unwrap_or(gradient).to_string();
+        let labels = kept
+            .iter()
+            .map(|&position| super::member_name(&variant.fields[position].member)[1..].to_owned());
+        displays.push(match variant.style {
+            syn::Fields::Named(_) => code!(#pattern => formatter.debug_struct(#title) #(.field(#labels, #lefts))*.finish(),),
+            _ => code!(#pattern => formatter.debug_tuple(#title) #(.field(#lefts))*.finish(),),
+        });
+    }
+    code! {
+        impl #generics ::core::clone::Clone for #gradient #arguments #predicates {
+            fn clone(&self) -> Self { match self { #(#clones)* } }
+        }
+
+        impl #generics ::core::cmp::PartialEq for #gradient #arguments #predicates {
+            fn eq(&self, other: &Self) -> bool { match (self, other) { #(#comparisons)* _ => false } }
+        }
+
+        impl #generics ::core::fmt::Debug for #gradient #arguments #predicates {
+            fn fmt(&self, formatter: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { match self { #(#displays)* } }
+        }
+    }
 }

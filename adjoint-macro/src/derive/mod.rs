@@ -26,6 +26,18 @@ pub fn accessor(variant: &Ident, member: &Member, suffix: &str) -> Ident {
     format_ident!("__{variant}_{}{suffix}", member, span = variant.span())
 }
 
+/// The function of the user's type that builds its twin. Unlike a literal, it infers generics.
+pub fn constructor(variant: Option<&Ident>, span: proc_macro2::Span) -> Ident {
+    let variant = variant
+        .map(|variant| format!("{variant}_"))
+        .unwrap_or_default();
+    format_ident!("__{variant}needs_to_derive_Differentiable", span = span)
+}
+
+pub fn member_name(member: &Member) -> String {
+    format_ident!("_{}", member).to_string()
+}
+
 /// A struct, seen as an enum with one variant that has no name, or an enum.
 struct Shape {
     name: Ident,

@@ -3,7 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::format_ident;
 
-use super::{Shape, accessor};
+use super::{Shape, accessor, constructor, member_name};
+use crate::emit::types::Lifting;
 use crate::emit::{quiet, rt};
 
 /// The type, and its impls.
@@ -58,6 +59,7 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
         )
     });
     let (gather, in_place, access) = (gather(shape), in_place(shape), access(shape));
+    let constructors = constructors(shape);
     let impls = code! {
         impl #generics ::core::clone::Clone for #twin #arguments #predicates {
             #[inline(always)]
@@ -85,8 +87,51 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
 
         #lifted
         #access
+        #constructors
     };
     (code!(#[doc(hidden)] #quiet #declaration), impls)
+}
+
+fn constructors(shape: &Shape) -> TokenStream {
+    let (rt, name, twin, own) = (
+        rt(),
+        &shape.name,
+        shape.twin_name(),
+        shape.scalar_generics(),
+    );
+    let is_lifted = |name: &syn::Ident| {
+        shape
+            .fields()
+            .any(|field| !field.is_inert() && crate::spelling::names(&field.ty, &name.to_string()))
+    };
+    let lifting = Lifting {
+        partnered: shape
+            .generics
+            .type_params()
+            .map(|parameter| parameter.ident.clone())
+            .filter(is_lifted)
+            .collect(),
+    };
+    let (partners, bounds, arguments) =
+        (lifting.partners(), lifting.bounds(), own.split_for_impl().1);
+    let functions = shape.variants.iter().map(|variant| {
+        let mut fields: Vec<_> = variant.fields.iter().zip(variant.names("field")).collect();
+        fields.sort_by_key(|(field, _)| member_name(&field.member));
+        let parameters = fields.iter().map(|(field, name)| {
+            let ty = if field.is_inert() { field.twin() } else { lifting.owned(&field.ty) };
+            code!(#name: #ty)
+        });
+        let (function, built) = (constructor(variant.name.as_ref(), name.span()), variant.pattern(&twin, "field"));
+        code! {
+            #[doc(hidden)]
+            #[inline(always)]
+            pub fn #function<__S: #rt::Scalar, #(#partners),*>(_: ::core::marker::PhantomData<__S>, #(#parameters),*) -> #twin #arguments where #bounds {
+                #built
+            }
+        }
+    });
+    let (generics, arguments, predicates) = shape.generics.split_for_impl();
+    code!(impl #generics #name #arguments #predicates { #(#functions)* })
 }
 
 fn gather(shape: &Shape) -> TokenStream {

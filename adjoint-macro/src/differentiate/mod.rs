@@ -154,6 +154,8 @@ impl Planner<'_> {
 
     fn needs_of_statement(&self, stmt: &Stmt, mut inner: BTreeSet<Var>) -> BTreeSet<Var> {
         match stmt {
+            // Its snapshots hold all that it needs.
+            Stmt::Loop(repeat) if repeat.checkpoint.is_some() => inner.clear(),
             Stmt::Loop(repeat) => {
                 inner.remove(&repeat.counter);
                 if let (Trips::Counted(count), false) = (&repeat.trips, stmt.jumps()) {

@@ -60,28 +60,58 @@ impl Entries<'_> {
                 && (!parameter.is_passive() || is_standard(&parameter.ty))
         });
         let marker = super::header::phantom(&self.header.signature.generics);
-        let body = if runs_in_lanes {
-            code!(#rt::batch::<Self, #marker, _, _>(items.into_iter(), #alone))
-        } else {
-            code!(items.into_iter().map(#alone).collect())
-        };
+        if !runs_in_lanes {
+            return (self.one_by_one(&pattern), TokenStream::new());
+        }
         let function = code! {
             /// The value and the gradient for each item, computed in SIMD lanes.
             #[inline]
             #visibility fn grad_batch #generics(items: impl ::core::iter::IntoIterator<Item = #item>) -> ::std::vec::Vec<(f64, #gradient)> where #bounds #float {
-                #body
+                #rt::batch::<Self, #marker, _, _>(items.into_iter(), #alone)
             }
         };
         let (name, lanes) = (&self.header.signature.name, self.lanes(sweep));
-        let beside = runs_in_lanes.then(|| code! {
+        let beside = code! {
             impl #generics #rt::Batch<#marker, #item, (f64, #gradient)> for #name where #bounds #float {
                 #[inline(always)]
                 fn lanes<__S: #rt::Scalar>(stack: &mut #rt::Stack<__S>, items: &[#item], outputs: &mut ::std::vec::Vec<(f64, #gradient)>) -> ::core::result::Result<(), #rt::Diverged> {
                     #lanes
                 }
             }
-        });
-        (function, beside.unwrap_or_default())
+        };
+        (function, beside)
+    }
+
+    /// The item's type is written in a function pointer's, where even a hidden lifetime may be left out.
+    fn one_by_one(&self, pattern: &TokenStream) -> TokenStream {
+        let (visibility, gradient, bounds, float) = (
+            self.visibility,
+            self.gradient_type(),
+            self.bounds(),
+            self.returns_float(),
+        );
+        let item = one_or_tuple(
+            self.entries
+                .iter()
+                .map(|entry| quote::ToTokens::to_token_stream(&entry.parameter.ty)),
+        );
+        let (names, generic_arguments) = (
+            self.entries.iter().map(|entry| &entry.name),
+            self.header.generic_arguments(),
+        );
+        let (generics, pointer) = (
+            self.header.generics(&code!(__Item,)),
+            code!(fn(#item) -> (f64, #gradient)),
+        );
+        code! {
+            /// The value and the gradient for each item.
+            #[inline]
+            #visibility fn grad_batch #generics(items: impl ::core::iter::IntoIterator<Item = __Item>) -> ::std::vec::Vec<(f64, #gradient)>
+            where #bounds #float (#pointer): FnMut(__Item) -> (f64, #gradient) {
+                let alone: #pointer = |#pattern| Self::grad::<#(#generic_arguments),*>(#(#names),*);
+                items.into_iter().map(alone).collect()
+            }
+        }
     }
 
     fn lanes(&self, sweep: &Ident) -> TokenStream {

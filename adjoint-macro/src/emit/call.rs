@@ -70,9 +70,7 @@ impl Emitter<'_> {
         } else {
             (
                 code!(let extents = [#(#extents),*];),
-                code!(if const { __P::RECORDS } {
-                    stack.words.push(extents);
-                }),
+                self.recording(&code!(stack.words.push(extents);)),
             )
         };
         // A `match` keeps the temporaries of passive arguments alive through the call.
@@ -115,7 +113,7 @@ impl Emitter<'_> {
             }
             Callee::Associated(owner, name, generics) => {
                 let signature = header::signature_name(name);
-                quote_spanned!(span=> #owner::#signature #generics())
+                quote_spanned!(span=> { use #rt::shadowed::*; #owner::#signature #generics() })
             }
             Callee::Method(name, generics) => {
                 let probe = header::probe_name(name);

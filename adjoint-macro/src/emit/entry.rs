@@ -7,7 +7,7 @@ use super::header::{Header, argument_type, bar_type};
 use super::types::Lifting;
 use super::{numbered, rt};
 use crate::signature::{Parameter, Passing, referent};
-use crate::spelling::{Kind, any_token, bare, is_standard, last_name, names, type_arguments};
+use crate::spelling::{Kind, bare, has_reference, is_standard, last_name, names, type_arguments};
 
 /// One parameter, with the names that entry points give to what belongs to it.
 pub(super) struct Entry<'a> {
@@ -77,9 +77,6 @@ pub fn entry_points(
     }
     let this = Entries::new(header, visibility);
     let mut items = this.by_hand();
-    let has_reference = |ty: &dyn quote::ToTokens| {
-        any_token(&ty, &mut |token| token.to_string() == "&") && !names(&ty, "str")
-    };
     if this
         .lifted()
         .any(|entry| has_reference(entry.source) || !is_liftable(entry.source))

@@ -13,18 +13,6 @@ fn lifetime(label: Label) -> Lifetime {
     Lifetime::new(&format!("'block{}", label.0), Span::mixed_site())
 }
 
-fn recording(code: &TokenStream) -> TokenStream {
-    if code.is_empty() {
-        code!()
-    } else {
-        code!(if const { __P::RECORDS } { #code })
-    }
-}
-
-fn record_word(word: &TokenStream) -> TokenStream {
-    recording(&code!(stack.words.push([#word as u64]);))
-}
-
 /// Whether a loop can have the space for all its frames at once: nothing else in it uses the stack.
 pub fn reserves(stmt: &Stmt, plan: &Reversal) -> bool {
     let Stmt::Loop(Loop {
@@ -53,6 +41,19 @@ pub fn reserves(stmt: &Stmt, plan: &Reversal) -> bool {
 }
 
 impl Emitter<'_> {
+    pub(super) fn recording(&self, code: &TokenStream) -> TokenStream {
+        let records = &self.records;
+        if code.is_empty() {
+            code!()
+        } else {
+            code!(if #records { #code })
+        }
+    }
+
+    fn record_word(&self, word: &TokenStream) -> TokenStream {
+        self.recording(&code!(stack.words.push([#word as u64]);))
+    }
+
     /// Without a plan, the block has nothing to undo, and records nothing.
     pub(super) fn forward_block(&mut self, block: &Block, plan: Option<&Reversal>) -> TokenStream {
         let Some(plan) = plan.filter(|plan| plan.has_work()) else {
@@ -62,7 +63,10 @@ impl Emitter<'_> {
                 .map(|stmt| self.forward(stmt, None))
                 .collect();
         };
-        let exit = |reached: usize| plan.records_exit().then(|| record_word(&code!(#reached)));
+        let exit = |this: &Self, reached: usize| {
+            plan.records_exit()
+                .then(|| this.record_word(&code!(#reached)))
+        };
         let mut code = TokenStream::new();
         for (number, segment) in plan.segments.iter().enumerate() {
             let [reals, words] = self.frame(segment).map(|items| {
@@ -71,14 +75,14 @@ impl Emitter<'_> {
                     .into_iter()
             });
             let push =
-                recording(&code!(#(stack.reals.push(#reals);)* #(stack.words.push(#words);)*));
-            let exit = exit(number);
+                self.recording(&code!(#(stack.reals.push(#reals);)* #(stack.words.push(#words);)*));
+            let exit = exit(self, number);
             let stmts = self.within(Open::Epilogue(code!(#push #exit)), |this| {
                 this.forward_segment(block, plan, segment)
             });
             code.extend([stmts, push]);
         }
-        code.extend(exit(plan.segments.len()));
+        code.extend(exit(self, plan.segments.len()));
         code
     }
 
@@ -169,6 +173,9 @@ impl Emitter<'_> {
                 self.masked(*condition, *masks, arms, plans)
             }
             Stmt::Branch(test, arms) => self.branch(test, arms, plans),
+            Stmt::Loop(repeat) if repeat.checkpoint.is_some() && plans.is_some() => {
+                self.forward_checkpointed(stmt, repeat)
+            }
             Stmt::Loop(repeat) => self.forward_loop(stmt, repeat, plans.map(|plans| &plans[0])),
             Stmt::Labelled(label, body) => {
                 let body = self.within(Open::Label(*label), |this| {
@@ -270,7 +277,7 @@ impl Emitter<'_> {
             .iter()
             .enumerate()
             .map(|(number, arm)| {
-                let taken = plans.map(|_| record_word(&code!(#number)));
+                let taken = plans.map(|_| self.record_word(&code!(#number)));
                 let arm = self.within(Open::Epilogue(code!(#taken)), |this| {
                     this.forward_block(arm, plans.map(|plans| &plans[number]))
                 });
@@ -320,7 +327,7 @@ impl Emitter<'_> {
             });
         let arms: Vec<_> = arms.collect();
         let [then, otherwise] = names;
-        let taken = plans.map(|_| record_word(&code!(#rt::pack::<__S>(#then, #otherwise))));
+        let taken = plans.map(|_| self.record_word(&code!(#rt::pack::<__S>(#then, #otherwise))));
         code!({
             let live = stack.live();
             let (#then, #otherwise) = (#condition & live, !#condition & live);
@@ -330,13 +337,17 @@ impl Emitter<'_> {
         };)
     }
 
-    /// The body has a label only so that a `break` hidden in a macro does not compile.
+    /// A loop's body has a label only so that a `break` hidden in a macro does not compile.
+    pub(super) fn trip_label(&self, repeat: &Loop) -> Lifetime {
+        Lifetime::new(&format!("'trip{}", repeat.counter.0), Span::mixed_site())
+    }
+
     fn forward_loop(&mut self, stmt: &Stmt, repeat: &Loop, plan: Option<&Reversal>) -> TokenStream {
         let (counter, trips) = (
             &self.vars[repeat.counter].name,
             self.suffixed(repeat.counter, "trips"),
         );
-        let trip = Lifetime::new(&format!("'trip{}", repeat.counter.0), Span::mixed_site());
+        let trip = self.trip_label(repeat);
         if let (Trips::Counted(count), false) = (&repeat.trips, stmt.jumps()) {
             let count = self.operand(*count);
             let Some(plan) = plan.filter(|plan| reserves(stmt, plan)) else {
@@ -352,9 +363,10 @@ impl Emitter<'_> {
             let (piles, frames): (Vec<_>, Vec<_>) = piles
                 .map(|(pile, items)| (pile, code!([#(#items),*])))
                 .unzip();
-            let record = recording(&code!(#(#piles[#counter] = #frames;)*));
+            let records = &self.records;
+            let record = self.recording(&code!(#(#piles[#counter] = #frames;)*));
             return code!({
-                #(let #piles = if const { __P::RECORDS } { stack.#piles.reserve(#count) } else { &mut [] };)*
+                #(let #piles = if #records { stack.#piles.reserve(#count) } else { &mut [] };)*
                 for #counter in 0..#count { #trip: { #body #record } }
             };);
         }
@@ -369,7 +381,7 @@ impl Emitter<'_> {
             }
             Trips::Forever => code!(loop),
         };
-        let done = plan.map(|_| record_word(&code!(#trips)));
+        let done = plan.map(|_| self.record_word(&code!(#trips)));
         let body = self.within(Open::Epilogue(code!(#done)), |this| {
             this.forward_block(&repeat.body, plan)
         });

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::format_ident;
 use syn::{GenericParam, Generics};
 
-use super::types::{Lifting, partner};
+use super::types::Lifting;
 use super::{numbered, rt};
 use crate::signature::{Callback, Mode, Parameter, Passing, Signature};
 
@@ -154,10 +154,7 @@ impl<'a> Header<'a> {
     /// `fn name(…) -> … where …`. The forward sweep is given the arguments, the reverse the rest.
     pub fn sweep(&self, name: &Ident, receiver: &TokenStream) -> TokenStream {
         let (rt, lifting, parameters) = (rt(), &self.lifting, &self.signature.parameters);
-        let (lifted, partners) = (
-            &lifting.partnered,
-            lifting.partnered.iter().map(partner).collect::<Vec<_>>(),
-        );
+        let (partners, partner_bounds) = (lifting.partners(), lifting.bounds());
         let generics = self.generics(&code!(__S: #rt::Scalar, __P: #rt::Pass, #(#partners,)*));
         let types = parameters
             .iter()
@@ -186,8 +183,7 @@ impl<'a> Header<'a> {
             where
                 #predicates
                 #(#extra_bounds,)*
-                #(#lifted: #rt::Differentiable<Twin<__S> = #partners>,)*
-                #(#partners: #rt::Convert<Primal = #lifted, Bar: #rt::Lifted<__S> + ::core::marker::Send> + #rt::Lifted<__S> + ::core::marker::Send,)*
+                #partner_bounds
         }
     }
 

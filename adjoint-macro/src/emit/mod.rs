@@ -9,6 +9,7 @@ macro_rules! code {
 
 mod batch;
 mod call;
+mod checkpoint;
 pub mod entry;
 mod forward;
 pub mod header;
@@ -57,6 +58,7 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
         lifting,
         witnesses: Vec::new(),
         open: Vec::new(),
+        records: code!(const { __P::RECORDS }),
     };
     let forward = emitter.forward_block(&function.body, Some(&sweeps.reversal));
     let reverse = emitter.reverse_block(&function.body, &sweeps.reversal, function.result);
@@ -99,6 +101,8 @@ struct Emitter<'a> {
     witnesses: Vec<Ident>,
     /// The constructs around the statement being emitted, innermost last.
     open: Vec<Open>,
+    /// Whether the forward code being emitted records.
+    records: TokenStream,
 }
 
 enum Open {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote_spanned};
 
 use super::{Emitter, numbered, runtime};
-use crate::derive::accessor;
+use crate::derive::{accessor, member_name};
 use crate::ir::{Access, Form, Op, Part, Place, Relation, Rhs, Role, Step, Var};
 use crate::syntax::grouped;
 
@@ -239,12 +239,14 @@ impl Emitter<'_> {
                 let count = self.operand(*count);
                 quote_spanned!(span=> ::std::vec![#(#values)*; #count])
             }
-            Form::Struct(name) => {
-                let members = parts.iter().filter_map(|(step, _)| match step {
-                    Step::Field(member) | Step::Variant(_, member) => Some(member),
-                    _ => None,
+            Form::Struct(constructor) => {
+                let mut fields: Vec<_> = parts.iter().zip(values).collect();
+                fields.sort_by_key(|((step, _), _)| match step {
+                    Step::Field(member) | Step::Variant(_, member) => member_name(member),
+                    _ => String::new(),
                 });
-                quote_spanned!(span=> #name { #(#members: #values),* })
+                let values = fields.into_iter().map(|(_, value)| value);
+                quote_spanned!(span=> #constructor(::core::marker::PhantomData::<__S>, #(#values),*))
             }
             Form::Wrap(function, like) => {
                 let like = like.iter().map(|like| self.reference(like, false, span));

@@ -152,6 +152,9 @@ impl Emitter<'_> {
     fn reverse_statement(&mut self, stmt: &Stmt, plans: &[Reversal]) -> TokenStream {
         match stmt {
             Stmt::Define(var, Rhs::Call(call)) => self.reverse_call(*var, call, plans),
+            Stmt::Loop(repeat) if repeat.checkpoint.is_some() => {
+                self.reverse_checkpointed(stmt, repeat, &plans[0])
+            }
             Stmt::Loop(repeat) => self.reverse_loop(stmt, repeat, &plans[0]),
             Stmt::Labelled(_, body) => {
                 let body = self.reverse_block(body, &plans[0], None);

@@ -18,11 +18,25 @@ pub struct Lifting {
     pub partnered: Vec<Ident>,
 }
 
-pub fn partner(parameter: &Ident) -> Ident {
+fn partner(parameter: &Ident) -> Ident {
     format_ident!("__TwinOf{parameter}")
 }
 
 impl Lifting {
+    pub fn partners(&self) -> Vec<Ident> {
+        self.partnered.iter().map(partner).collect()
+    }
+
+    /// The predicates that tie each partner to its parameter, each followed by a comma.
+    pub fn bounds(&self) -> TokenStream {
+        let (rt, lifted, partners) = (rt(), &self.partnered, self.partners());
+        let visitable = code!(#rt::Lifted<__S> + ::core::marker::Send);
+        code! {
+            #(#lifted: #rt::Differentiable<Twin<__S> = #partners>,)*
+            #(#partners: #rt::Convert<Primal = #lifted, Bar: #visitable> + #visitable,)*
+        }
+    }
+
     /// The twin of what a parameter of type `ty` is or points to, which may be a slice.
     pub fn lent(&self, ty: &Type) -> TokenStream {
         match referent(ty) {

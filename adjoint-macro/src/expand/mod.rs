@@ -1,5 +1,6 @@
 //! What the attribute adds to each kind of item. The item itself is always emitted, errors or not.
 
+mod custom;
 mod function;
 mod methods;
 mod operator;
@@ -49,11 +50,26 @@ fn compile(
     self_kind: &Kind,
     lifting: &Lifting,
 ) -> Result<TokenStream, Errors> {
+    Ok(plan(signature, body, self_kind)?.emit(lifting))
+}
+
+fn plan(signature: &Signature, body: &syn::Block, self_kind: &Kind) -> Result<Planned, Errors> {
     let (items, body) = split_items(body)?;
     let mut function = lower::lower(signature, &body, self_kind)?;
     let activity = analyse::analyse(&mut function, signature);
     let sweeps = differentiate::differentiate(function, activity);
-    Ok(emit::body(&sweeps, lifting, &items))
+    Ok(Planned { sweeps, items })
+}
+
+struct Planned {
+    sweeps: differentiate::Sweeps,
+    items: Vec<Item>,
+}
+
+impl Planned {
+    fn emit(&self, lifting: &Lifting) -> TokenStream {
+        emit::body(&self.sweeps, lifting, &self.items)
+    }
 }
 
 /// After an error the sweeps still exist, so that callers do not fail as well.
@@ -103,9 +119,14 @@ fn take_body(body: &mut syn::Block) -> syn::Block {
         }
 
         fn visit_expr_for_loop_mut(&mut self, repeat: &mut syn::ExprForLoop) {
-            repeat
+            let marks = repeat
                 .attrs
-                .retain(|attribute| !attribute.path().is_ident("checkpoint"));
+                .extract_if(.., |attribute| attribute.path().is_ident("checkpoint"));
+            for count in marks.filter_map(|mark| mark.parse_args::<syn::Expr>().ok()) {
+                // Otherwise a variable that only gives the count would be reported as unused.
+                let unused = code!(#[allow(clippy::all, clippy::pedantic)] let _ = || #count;);
+                repeat.body.stmts.insert(0, syn::parse_quote!(#unused));
+            }
             visit_mut::visit_expr_for_loop_mut(self, repeat);
         }
 

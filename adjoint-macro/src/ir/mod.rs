@@ -223,6 +223,7 @@ pub enum Form {
     Vec,
     RepeatArray(Expr),
     RepeatVec(Var),
+    /// The derive's constructor, which takes the fields in the order of their names.
     Struct(TokenStream),
     /// The payload passed to a function, after a reference to another twin if there is one.
     Wrap(TokenStream, Option<Place>),
@@ -318,6 +319,15 @@ pub struct Loop {
     pub counter: Var,
     pub trips: Trips,
     pub body: Block,
+    pub checkpoint: Option<Checkpoint>,
+}
+
+/// A loop that records nothing, and that the reverse sweep runs again from snapshots.
+#[derive(Clone)]
+pub struct Checkpoint {
+    pub snapshots: Var,
+    /// The user's passive variables that the body mentions, and whether each is mutable.
+    pub passive: Vec<(Ident, bool)>,
 }
 
 #[derive(Clone)]

@@ -105,7 +105,13 @@ impl Stmt {
             }
             Self::Branch(Test::Agreed(mask) | Test::Masked(mask, _), _) => vec![Operand(mask)],
             Self::Loop(repeat) => match &repeat.trips {
-                Trips::Counted(count) => vec![Operand(count)],
+                Trips::Counted(count) => {
+                    let snapshots = repeat
+                        .checkpoint
+                        .iter()
+                        .map(|checkpoint| &checkpoint.snapshots);
+                    snapshots.chain([count]).map(Operand).collect()
+                }
                 Trips::Each(_, code) => vec![Code(code)],
                 Trips::Forever => Vec::new(),
             },

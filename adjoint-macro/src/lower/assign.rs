@@ -1,6 +1,6 @@
 //! Mutable variables, assignment, and the moment at which a passive variable becomes active.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use proc_macro2::Ident;
 use quote::{ToTokens, format_ident, quote_spanned};
@@ -21,6 +21,8 @@ pub struct Slot {
     depth: usize,
     target: RefCell<Option<Value>>,
     declarations: RefCell<Vec<Stmt>>,
+    /// Some arm has shown that there is no value to keep.
+    is_unit: Cell<bool>,
 }
 
 impl Slot {
@@ -31,6 +33,7 @@ impl Slot {
             depth: 0,
             target: RefCell::new(target),
             declarations: RefCell::default(),
+            is_unit: Cell::default(),
         }
     }
 }
@@ -166,6 +169,17 @@ impl Lowerer {
             depth: self.depth,
         };
         self.bindings.insert(name.to_string(), binding);
+    }
+
+    /// Notes what the temporary `name` points into, if anything.
+    pub(super) fn remember_borrower(&mut self, name: &Ident, value: Value, source: &Expr) {
+        let borrows = self.borrowed_by(source);
+        if !borrows.is_empty() {
+            self.remember(name, value, false);
+            self.bindings
+                .entry(name.to_string())
+                .and_modify(|binding| binding.borrows = borrows);
+        }
     }
 
     /// The variables that the value of `source` may point into, mutably.
@@ -327,6 +341,7 @@ impl Lowerer {
             depth: self.depth,
             target: RefCell::default(),
             declarations: RefCell::default(),
+            is_unit: Cell::default(),
         };
         let slot = std::rc::Rc::new(slot);
         let (block, ends) = self.nested(|this| lower(this, &slot));
@@ -337,6 +352,7 @@ impl Lowerer {
         self.splice(block, ends);
         match slot.target.take() {
             _ if self.dead => Value::Refused,
+            _ if slot.is_unit.get() => Value::unit(),
             Some(value) => self.settle(value),
             None if self.errors.is_empty() => Value::unit(),
             None => Value::Refused,
@@ -345,8 +361,10 @@ impl Lowerer {
 
     pub(super) fn fill(&mut self, slot: &Slot, value: Value) {
         let is_unit = matches!(&value, Value::Plain(plain) if matches!(&plain.code, Expr::Tuple(unit) if unit.elems.is_empty()));
-        if self.dead || is_unit || matches!(value, Value::Refused) {
-            return;
+        slot.is_unit
+            .set(slot.is_unit.get() || is_unit && !self.dead);
+        if self.dead || slot.is_unit.get() || matches!(value, Value::Refused) {
+            return self.discard(value);
         }
         let known = slot.target.borrow().clone();
         let target = match (known, &slot.name) {

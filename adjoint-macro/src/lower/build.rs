@@ -1,12 +1,12 @@
 //! Expressions that put a value together: arrays, `Vec`s, structs, variants and options.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::{Expr, Member, parse_quote};
 
 use super::value::Value;
 use super::{Lowerer, runtime};
-use crate::ir::{Form, Part, Place, Rhs, Role, Step, Var, hygienic};
+use crate::ir::{Form, Part, Place, Rhs, Role, Step, Var};
 use crate::spelling::{Kind, is_capitalised, last_name, owner, owner_name};
 use crate::syntax::{listed, peel, vec_contents};
 
@@ -185,14 +185,11 @@ impl Lowerer {
                 (step, self.part(value))
             })
             .collect();
-        let (rt, span) = (runtime(self.span), hygienic(self.span));
-        let name = match variant {
-            Some(variant) => {
-                let owner = owner(path);
-                quote_spanned!(span=> #rt::Active::<#owner, __S>::#variant)
-            }
-            None => quote_spanned!(span=> #rt::Active::<#path, __S>),
-        };
+        let (owner, constructor) = (
+            variant.map_or(path.clone(), |_| owner(path)),
+            crate::derive::constructor(variant, self.span),
+        );
+        let name = quote!(#owner::#constructor);
         Value::Place(
             self.define(
                 Role::Value,
@@ -206,7 +203,10 @@ impl Lowerer {
     /// `value` for a field, which may be passive or active.
     pub(super) fn part(&mut self, value: Value) -> Part {
         if self.is_passive(&value) {
-            return Part::Plain(self.plain(value).code);
+            let plain = self.plain(value);
+            // A constructor takes its fields in another order than they were written in.
+            let is_ordered = crate::syntax::Effects::of(&plain.code).any();
+            return Part::Plain(if is_ordered { self.pin(plain) } else { plain }.code);
         }
         Part::Twin(self.twin(value))
     }

@@ -156,6 +156,10 @@ impl Lowerer {
                 }
             },
             _ if self.is_passive(&value) => Argument::Plain(self.plain(value).code),
+            (Value::Tuple(_) | Value::Iter(_), Some(true)) => {
+                let refused = self.refuse("this cannot be lent as a whole; lend its parts");
+                self.argument(refused)
+            }
             (inner, borrow) => {
                 let place = self.place(inner);
                 let is_unsure = place

@@ -221,6 +221,8 @@ impl Lowerer {
 
     pub(super) fn for_loop(&mut self, repeat: &syn::ExprForLoop) -> Value {
         let iter = self.iterable(&repeat.expr);
+        let snapshots = self.snapshots(&repeat.attrs);
+        let visible = snapshots.map(|_| self.bindings.clone());
         let (returns, body) = (self.returns.clone(), Rc::new(repeat.clone()));
         let consumer = Function::new(1, true, move |this, mut item| {
             // An adaptor's own code may lie between the loop and its body.
@@ -233,7 +235,10 @@ impl Lowerer {
             Value::unit()
         });
         self.breakable(&repeat.label, repeat.label.as_ref(), |this, _| {
-            this.drive(iter, consumer)
+            this.drive(iter, consumer);
+            if let Some((snapshots, visible)) = snapshots.zip(visible) {
+                this.checkpoint(snapshots, &visible);
+            }
         })
     }
 
@@ -282,6 +287,7 @@ impl Lowerer {
             counter,
             trips,
             body,
+            checkpoint: None,
         }));
         self.dead |= is_endless;
     }

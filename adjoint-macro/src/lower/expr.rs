@@ -180,8 +180,21 @@ impl Lowerer {
             let (start, end) = self.bounds(&base, range);
             return self.subslice(base, start, end);
         }
-        let index = self.index_of(&subscript.index);
+        let index = match peel(&subscript.index) {
+            Expr::Tuple(pair) if pair.elems.len() == 2 => {
+                self.position_in_grid(&base, &pair.elems[0], &pair.elems[1])
+            }
+            index => self.index_of(index),
+        };
         self.element(base, index)
+    }
+
+    fn position_in_grid(&mut self, grid: &Value, row: &Expr, column: &Expr) -> Var {
+        let [row, column] = [row, column].map(|index| self.index_of(index));
+        let (place, rt) = (self.place(grid.clone()), runtime(self.span));
+        let (row, column) = (&self.vars[row].name, &self.vars[column].name);
+        let code = quote_spanned!(hygienic(self.span)=> #rt::Grid::position(it0, #row, #column));
+        self.define(Role::Index, Kind::Discrete, Rhs::Inspect(vec![place], code))
     }
 
     pub(super) fn index_of(&mut self, expr: &Expr) -> Var {

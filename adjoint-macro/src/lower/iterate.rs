@@ -366,7 +366,9 @@ impl Lowerer {
         if name == "next" {
             return self.next_of(iter, true);
         }
-        if matches!(iter, Iter::Cursor(..)) && listed("any all find find_map position nth", name) {
+        if matches!(iter, Iter::Cursor(..))
+            && listed("any all find find_map position nth next_back", name)
+        {
             return self.refuse(format!(
                 "`{name}` would leave this iterator partly consumed; call it on a new one"
             ));

@@ -15,9 +15,11 @@ use crate::syntax::{grouped, integer_literal, listed, peel, root_variable};
 
 const FLOAT_TESTS: &str =
     "is_nan is_finite is_infinite is_normal is_subnormal is_sign_positive is_sign_negative";
-/// The runtime has a method of each of these names, which a method of the user's own overrides.
+/// Names that a user's type is likely to have too. Where a receiver's type is spelt by a name, these
+/// go through method resolution, which for an alias of std's types ends in the runtime's own traits.
 const RESOLVED_BY_TYPE: &str = "abs sqrt exp ln sin cos tanh recip floor round signum powi powf max \
-    min clamp midpoint len is_empty push pop clear fill swap reverse";
+    min clamp midpoint len is_empty push pop clear fill swap reverse first last get \
+    map insert remove contains take replace filter or repeat append concat log trunc ceil";
 const VIEWS: &str = "as_slice as_ref as_deref borrow";
 const MUTABLE_VIEWS: &str = "as_mut_slice as_mut as_deref_mut";
 

@@ -6,6 +6,7 @@
 mod assign;
 mod build;
 mod call;
+mod checkpoint;
 mod control;
 mod expr;
 mod guess;

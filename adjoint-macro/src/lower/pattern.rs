@@ -150,6 +150,15 @@ impl Lowerer {
         let (name, ty) = (&binding.ident, untyped(pattern).1);
         let mutable = binding.mutability.is_some() && binding.by_ref.is_none();
         let kind = declared.or(self.kind(&value));
+        let is_accumulator = super::library::is_accumulator(name);
+        let value = match (&value, &kind) {
+            (Value::Plain(_), Kind::Tuple(parts)) if is_accumulator => Value::Tuple(
+                (0..parts.len())
+                    .map(|index| self.field(value.clone(), &index.into()))
+                    .collect(),
+            ),
+            _ => value,
+        };
         match value {
             Value::Plain(plain)
                 if self.is_activated(name)
@@ -175,7 +184,7 @@ impl Lowerer {
                 self.remember(name, Value::Iter(iter), false);
             }
             Value::Borrowed(..) if !self.is_activated(name) => self.remember(name, value, false),
-            Value::Tuple(_) if mutable && super::library::is_accumulator(name) => {
+            Value::Tuple(_) if is_accumulator => {
                 let parts = self.shaped_like(name, &value);
                 self.assign(parts.clone(), value);
                 self.remember(name, parts, true);

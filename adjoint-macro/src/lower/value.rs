@@ -189,6 +189,8 @@ impl Lowerer {
         }
         let var = self.new_var("p", Role::Plain, plain.kind.clone());
         let name = self.vars[var].name.clone();
+        let pinned = Value::plain(parse_quote!(#name), plain.kind.clone());
+        self.remember_borrower(&name, pinned, &plain.code);
         self.push(Stmt::Let(named(&name, false), Some(plain.code)));
         Plain {
             code: parse_quote!(#name),

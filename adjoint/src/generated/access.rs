@@ -150,6 +150,14 @@ impl<T: Sequence + ?Sized> Sequence for Inert<T> {
     }
 }
 
+/// A sequence that can be indexed by a row and a column.
+#[diagnostic::on_unimplemented(
+    message = "only a matrix of nalgebra can be indexed by a pair in active code"
+)]
+pub trait Grid {
+    fn position(&self, row: usize, column: usize) -> usize;
+}
+
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a `Vec`",
     note = "to call a method of your own of this name, write `Type::method(value, …)`"

@@ -8,7 +8,9 @@
 mod access;
 mod bar;
 mod call;
+mod checkpoint;
 mod control;
+mod custom;
 mod discrete;
 mod entry;
 mod fallible;
@@ -22,7 +24,9 @@ mod twin;
 pub use access::*;
 pub use bar::*;
 pub use call::*;
+pub use checkpoint::*;
 pub use control::*;
+pub use custom::*;
 pub use discrete::*;
 pub use entry::*;
 pub use fallible::*;
@@ -39,6 +43,7 @@ pub use crate::{Differentiable, rules};
 /// The traits whose methods generated code calls.
 pub mod prelude {
     pub use super::{
-        Accumulate as _, Lend as _, Lift as _, Payload as _, Read as _, Shape as _, Variants as _,
+        Accumulate as _, Keep as _, Lend as _, Lift as _, Payload as _, Read as _, Shape as _,
+        Variants as _,
     };
 }

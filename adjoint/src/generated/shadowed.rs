@@ -36,6 +36,9 @@ pub trait SequenceMethods<T: Differentiable> {
         T: Clone;
     fn swap(&mut self, i: usize, j: usize);
     fn reverse(&mut self);
+    fn first(&self) -> Option<&T>;
+    fn last(&self) -> Option<&T>;
+    fn get(&self, i: usize) -> Option<&T>;
 }
 
 macro_rules! sequence_methods {
@@ -63,6 +66,18 @@ macro_rules! sequence_methods {
 
             fn reverse(&mut self) {
                 self[..].reverse();
+            }
+
+            fn first(&self) -> Option<&T> {
+                self[..].first()
+            }
+
+            fn last(&self) -> Option<&T> {
+                self[..].last()
+            }
+
+            fn get(&self, i: usize) -> Option<&T> {
+                self[..].get(i)
             }
         }
     )*};

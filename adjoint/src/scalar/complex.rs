@@ -104,6 +104,10 @@ impl<S: Scalar> Scalar for Complex<S> {
         self.re.lane(lane)
     }
     #[inline(always)]
+    fn with_value(self, value: f64) -> Self {
+        Self::new(self.re.with_value(value), self.im)
+    }
+    #[inline(always)]
     fn constant(self) -> Self {
         Self::new(self.re.constant(), S::splat(0.0))
     }

@@ -93,6 +93,10 @@ impl<S: Scalar> Scalar for Dual<S> {
         self.value.lane(lane)
     }
     #[inline(always)]
+    fn with_value(self, value: f64) -> Self {
+        Self::new(self.value.with_value(value), self.dot)
+    }
+    #[inline(always)]
     fn constant(self) -> Self {
         Self::new(self.value.constant(), S::splat(0.0))
     }

@@ -73,6 +73,12 @@ pub trait Scalar:
     /// Where the value and every derivative that it carries are zero.
     #[doc(hidden)]
     fn is_zero(self) -> Self::Mask;
+    /// The derivatives that `self` carries, around another `value`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn with_value(self, value: f64) -> Self {
+        Self::splat(value)
+    }
     /// Applies a primitive of one argument.
     #[doc(hidden)]
     fn unary<P: Unary>(self) -> Self;

@@ -14,6 +14,8 @@ pub struct Stack<S: Scalar> {
     pub words: Pile<u64>,
     /// The snapshots of checkpointed loops.
     pub(crate) snapshots: Vec<Box<dyn Any + Send>>,
+    /// Whether unannotated code has run since a checkpointed loop began.
+    pub(crate) ran_opaque_code: bool,
     /// The lanes that took the branches now running. The others compute values that nothing reads.
     live: S::Mask,
 }
@@ -26,6 +28,7 @@ impl<S: Scalar> Stack<S> {
             reals: Pile::default(),
             words: Pile::default(),
             snapshots: Vec::new(),
+            ran_opaque_code: false,
             live: Mask::splat(true),
         }
     }
@@ -88,7 +91,8 @@ impl<S: Scalar> Stack<S> {
     /// Guards code that must run once for each evaluation, since it may have side effects.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn alone(&self) -> Result<(), Diverged> {
+    pub fn alone(&mut self) -> Result<(), Diverged> {
+        self.ran_opaque_code = true;
         if S::LANES == 1 { Ok(()) } else { Err(Diverged) }
     }
 }

@@ -67,4 +67,16 @@ macro_rules! assert_gradient {
         }
     }};
 }
-pub(crate) use assert_gradient;
+
+/// A test for each function, against its own differences at the given point.
+macro_rules! against_differences {
+    ($($name:ident at $x:expr;)*) => {
+        mod matches_differences {$(
+            #[test]
+            fn $name() {
+                let wanted = $crate::oracle::differences(super::$name, &$x);
+                assert_gradient!(super::$name, &$x, &wanted, 1e-7);
+            }
+        )*}
+    };
+}

@@ -125,11 +125,12 @@ pub const CONSUMERS: Table = table! {
     };
     find_map => |items, f| items.filter_map(f).find(|_| true);
     nth => |items, position: usize| items.skip(position).find(|_| true);
+    next_back => |items| items.rev().find(|_| true);
     last => |items| items.reduce(|_, item| item);
     reduce => |items, f| {
         let mut so_far = None;
         for item in items {
-            so_far = if let Some(earlier) = so_far { Some(f(earlier, item)) } else { Some(item) };
+            if so_far.is_none() { so_far = Some(item) } else { so_far = Some(f(so_far.unwrap(), item)) }
         }
         so_far
     };

@@ -180,6 +180,14 @@ impl Lowerer {
         (function.body)(self, values)
     }
 
+    /// A copy of `value` whose floats `change` overwrites, while derivatives pass through as they are.
+    fn revalued(&mut self, value: Value, change: TokenStream) -> Value {
+        let copy = self.scratch(value.peeled().0);
+        let place = self.place(copy.clone());
+        self.push(crate::ir::Stmt::Modify(place, change));
+        self.settle(copy)
+    }
+
     pub(super) fn intrinsic(&mut self, name: &str, arguments: &[&Expr]) -> Value {
         let (rt, span) = (runtime(self.span), hygienic(self.span));
         let values = self.operands(arguments.iter().copied());
@@ -240,6 +248,26 @@ impl Lowerer {
             }
             ("size", [Value::Iter(iter)]) => self.size_hint(iter),
             (_, [Value::Refused, ..]) => Value::Refused,
+            ("frozen", [value]) => {
+                let place = self.place(value.clone());
+                self.inspect(
+                    Role::Value,
+                    self.kind(value),
+                    vec![place],
+                    quote_spanned!(span=> it0.__read::<__S>()),
+                )
+            }
+            ("deviation", [value]) => self.revalued(
+                value.clone(),
+                quote_spanned!(span=> #rt::deviation::<__S>(it0)),
+            ),
+            ("rebase", [value, Value::Plain(values)]) => {
+                let values = &values.code;
+                self.revalued(
+                    value.clone(),
+                    quote_spanned!(span=> #rt::rebase::<__S, _>(it0, &#values.__lift::<__S>())),
+                )
+            }
             ("blank", []) => self.inspect(
                 Role::Value,
                 Kind::Unknown,

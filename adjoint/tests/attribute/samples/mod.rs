@@ -7,7 +7,7 @@ macro_rules! samples {
         #[test]
         fn $name() {
             for (x, gradient) in $name::CASES {
-                crate::oracle::assert_gradient!($name::f, x, gradient, 1e-8);
+                assert_gradient!($name::f, x, gradient, 1e-8);
             }
         }
     )*};

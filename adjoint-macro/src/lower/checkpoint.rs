@@ -1,0 +1,73 @@
+//! `#[checkpoint(n)]` on a `for` loop.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::TokenTree;
+use syn::spanned::Spanned;
+
+use super::value::Value;
+use super::{Binding, Lowerer};
+use crate::ir::{Callee, Checkpoint, Mention, Rhs, Stmt, Trips, Var};
+use crate::spelling::any_token;
+use crate::syntax::listed;
+
+impl Lowerer {
+    /// The most snapshots that a loop's `attributes` allow, if they ask for checkpoints.
+    pub(super) fn snapshots(&mut self, attributes: &[syn::Attribute]) -> Option<Var> {
+        let attribute = attributes
+            .iter()
+            .find(|attribute| attribute.path().is_ident("checkpoint"))?;
+        self.span = attribute.path().span();
+        let Ok(count) = attribute.parse_args() else {
+            self.refuse("say how many snapshots may be kept, as in `#[checkpoint(100)]`");
+            return None;
+        };
+        Some(self.index_of(&count))
+    }
+
+    /// Marks the loop that has just been lowered. `visible` are the variables from before it.
+    pub(super) fn checkpoint(&mut self, snapshots: Var, visible: &BTreeMap<String, Binding>) {
+        let (mut passive, mut problem) = (BTreeMap::new(), None);
+        let Some(stmt) = self.block.stmts.last_mut() else {
+            return;
+        };
+        stmt.blocks().into_iter().for_each(|body| body.walk(&mut |inner| {
+            if matches!(inner, Stmt::Define(_, Rhs::Call(call)) if matches!(call.callee, Callee::Callback(..))) {
+                problem = Some("the reverse sweep cannot run a closure parameter again; call an annotated function in this loop");
+            }
+            for mention in inner.mentions() {
+                let code: &dyn quote::ToTokens = match mention {
+                    Mention::Code(code) => code,
+                    Mention::Tokens(tokens) => tokens,
+                    _ => continue,
+                };
+                any_token(&code, &mut |token| {
+                    let TokenTree::Ident(name) = token else { return false };
+                    match visible.get(&name.to_string()) {
+                        Some(Binding { value: Value::Plain(_), mutable, .. }) => _ = passive.insert(name.to_string(), (name.clone(), *mutable)),
+                        _ if listed("print println eprint eprintln dbg", &name.to_string()) => problem = Some("this loop's steps run several times, so they may not print"),
+                        _ => {}
+                    }
+                    false
+                });
+            }
+        }));
+        let jumps = stmt.jumps();
+        match stmt {
+            Stmt::Loop(repeat) if matches!(repeat.trips, Trips::Counted(_)) && !jumps => {
+                repeat.checkpoint = Some(Checkpoint {
+                    snapshots,
+                    passive: passive.into_values().collect(),
+                });
+            }
+            _ => {
+                problem = Some(
+                    "a checkpointed loop must know its number of steps; loop over a range or a slice, with no `break`, `return` or `?`",
+                )
+            }
+        }
+        if let Some(problem) = problem {
+            self.refuse(problem);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! One test for each part of the language and of std that the attribute takes.
+
+mod data;
+mod entry_points;
+mod library;
+mod order;
+mod rules;
