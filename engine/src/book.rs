@@ -5,7 +5,9 @@ use std::sync::Arc;
 use crate::catalogue::{self, Item};
 use crate::job::{self, Job, Simulation};
 use crate::simulation::{AnyModel, AnyTrade, erase};
-use crate::{Check, Control, Description, Error, Fault, Model, Outcome, Smoothness, Trade};
+use crate::{
+    Check, Control, ControlVariate, Description, Error, Fault, Model, Outcome, Smoothness, Trade,
+};
 
 /// A trade held in some amount.
 #[derive(Clone)]
@@ -70,6 +72,7 @@ impl<T: Trade> From<T> for Position {
 pub struct Book {
     model: Source,
     items: Vec<Item>,
+    controls: Vec<ControlVariate>,
 }
 
 #[derive(Clone)]
@@ -85,6 +88,7 @@ impl Book {
         Self {
             model: Source::Own(erase(model, M::fit_to), description),
             items: Vec::new(),
+            controls: Vec::new(),
         }
     }
 
@@ -93,6 +97,7 @@ impl Book {
         Self {
             model: Source::BuiltIn(model.into()),
             items: Vec::new(),
+            controls: Vec::new(),
         }
     }
 
@@ -107,6 +112,14 @@ impl Book {
     #[must_use]
     pub fn built_in_trade(mut self, trade: impl Into<job::Trade>) -> Self {
         self.items.push(Item::BuiltIn(trade.into()));
+        self
+    }
+
+    /// Adds a control variate of your own, which is used with or without the built-in ones.
+    #[must_use]
+    pub fn control(mut self, mut control: ControlVariate) -> Self {
+        control.name = format!("controls[{}]", self.controls.len());
+        self.controls.push(control);
         self
     }
 
@@ -139,7 +152,7 @@ impl Book {
             return Err(Fault::new("trades", "there are none").into());
         }
         let trades: Vec<Option<&job::Trade>> = self.items.iter().map(Item::built_in).collect();
-        match &self.model {
+        let mut case = match &self.model {
             Source::BuiltIn(model) => {
                 let (model, warnings) = job::validate_book(model, &trades, simulation)?;
                 catalogue::built_in(&model, &self.items, simulation, warnings)
@@ -154,7 +167,9 @@ impl Book {
                     warnings,
                 )
             }
-        }
+        }?;
+        case.controls.splice(..0, self.controls.iter().cloned());
+        Ok(case)
     }
 }
 
@@ -168,6 +183,7 @@ pub(crate) struct Case {
     pub settings: Simulation,
     pub warnings: Vec<Fault>,
     pub notes: Vec<String>,
+    pub controls: Vec<ControlVariate>,
 }
 
 impl Case {

@@ -1,75 +1,60 @@
-//! The runs that a job needs, and how their bins combine into estimates.
+//! The runs that a job needs: one for plain Monte Carlo, and more for controls and levels.
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
+use crate::Error;
 use crate::book::Case;
-use crate::job::{self, Importance};
-use crate::outcome::Estimate;
 use crate::plan::Plan;
+pub(crate) use crate::reduction::Rule;
+use crate::reduction::{self, Budget};
 use crate::sampler::Sampler;
 use crate::simulation::{Bins, Layout, Runner};
-use crate::{Error, Fault};
 
-/// One plan, run over one set of paths.
+/// One plan, run over the paths of one level.
 pub(crate) struct Stage {
     pub plan: Plan,
     pub sampler: Sampler,
     pub layout: Layout,
+    pub level: usize,
 }
 
 /// Every stage of a job, with all pilots done. The first stage's figures are the job's.
 pub(crate) struct Experiment {
     pub stages: Vec<Stage>,
     pub rule: Rule,
+    pub budget: Budget,
     pub notes: Vec<String>,
 }
 
-/// How the stages' bins become estimates. Each shard carries it, so that merging needs no job.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Rule {
-    /// The mean of the only stage.
-    Mean,
-}
-
 impl Experiment {
-    pub fn new(case: Case, _runner: &Runner) -> Result<Self, Error> {
-        let settings = case.settings.clone();
-        let plain = settings.sampler == job::Sampler::Pseudo
-            && settings.importance == Importance::None
-            && !(settings.antithetic || settings.control_variates || settings.multilevel)
-            && settings.strata.is_none()
-            && settings.target_error.is_none();
-        if !plain {
-            return Err(Fault::new(
-                "simulation",
-                "variance reduction and `target_error` are not available",
-            )
-            .into());
-        }
-        let plan = Plan::new(case)?;
-        let layout = Layout::new(
-            settings.paths,
-            Layout::usual_bins(settings.paths, plan.figures.len()),
-            1,
-        );
-        let stage = Stage {
-            plan,
-            sampler: Sampler::pseudo(settings.seed, 0),
-            layout,
-        };
-        Ok(Self {
-            stages: vec![stage],
-            rule: Rule::Mean,
-            notes: Vec::new(),
-        })
+    pub fn new(case: Case, runner: &Runner) -> Result<Self, Error> {
+        reduction::design(Plan::new(case)?, runner)
     }
 
-    /// Runs every stage in full.
+    /// Runs every stage in full, and then again on further paths until any target is met.
     pub fn run(&mut self, runner: &Runner) -> Result<Vec<Bins>, Error> {
-        self.run_share(runner, 0, 1)
+        let mut all = self.run_share(runner, 0, 1)?;
+        while let Some(price) = self.rule.price(&all).filter(|_| !is_partial(&all)) {
+            let earlier = self.budget.clone();
+            if !self.budget.extend(price) {
+                let warnings = &mut self.stages[0].plan.case.warnings;
+                warnings.extend(self.budget.shortfall(price));
+                break;
+            }
+            for stage in &mut self.stages {
+                stage.layout = self.budget.layout_after(&earlier, stage.level);
+            }
+            let more = self.run_share(runner, 0, 1)?;
+            if is_partial(&more) {
+                // Stages that stopped on different paths could not be combined.
+                all[0].partial = true;
+            } else {
+                all.iter_mut()
+                    .zip(&more)
+                    .for_each(|(bins, more)| bins.add(more));
+            }
+        }
+        Ok(all)
     }
 
     /// Runs share `index`, counted from 0, of `count` even shares of each stage's blocks.
@@ -80,12 +65,8 @@ impl Experiment {
         count: usize,
     ) -> Result<Vec<Bins>, Error> {
         let run = |stage: &Stage| {
-            runner.run(
-                &stage.plan,
-                &stage.sampler,
-                &stage.layout,
-                share(stage.layout.blocks(), index, count),
-            )
+            let blocks = share(stage.layout.blocks(), index, count);
+            runner.run(&stage.plan, &stage.sampler, &stage.layout, blocks)
         };
         self.stages.iter().map(run).collect()
     }
@@ -96,18 +77,6 @@ pub(crate) fn share(blocks: usize, index: usize, count: usize) -> Range<usize> {
     blocks * index / count..blocks * (index + 1) / count
 }
 
-impl Rule {
-    /// Every figure of the job, or `None` if too few paths were run for an error bar.
-    pub fn estimates(&self, stages: &[Bins]) -> Option<Vec<Estimate>> {
-        let Self::Mean = self;
-        stages
-            .first()
-            .filter(|bins| bins.filled() > 1)
-            .map(Bins::estimates)
-    }
-
-    /// The paths that were averaged.
-    pub fn paths(&self, stages: &[Bins]) -> u64 {
-        stages.first().map_or(0, Bins::paths)
-    }
+fn is_partial(stages: &[Bins]) -> bool {
+    stages.iter().any(|bins| bins.partial)
 }

@@ -102,6 +102,7 @@ impl Legend {
             .filter_map(|(label, &estimate)| label.greek(estimate));
         let (greeks, second_order) = greeks.partition(|greek| greek.and_by.is_none());
         let mut notes = self.notes;
+        notes.extend(self.rule.notes(stages));
         notes.extend(
             stages
                 .iter()
@@ -140,16 +141,7 @@ impl Legend {
             .map(|bins| bins.counts.len())
             .max()
             .unwrap_or(0);
-        let checkpoint = |count: usize| {
-            let leading: Vec<Bins> = stages
-                .iter()
-                .map(|bins| bins.leading_prices(count))
-                .collect();
-            Some(Checkpoint {
-                paths: self.rule.paths(&leading),
-                price: *self.rule.estimates(&leading)?.first()?,
-            })
-        };
+        let checkpoint = |count: usize| self.rule.checkpoint(stages, count);
         let counts = std::iter::successors(Some(8), |count| Some(count + count / 2));
         counts
             .take_while(|&count| count < all)

@@ -128,14 +128,16 @@ pub(crate) fn built_in(
     market.confine_spots(items, &mut built.description);
     let mut settings = settings.clone();
     settings.scheme = built.scheme;
-    let case = Case {
+    let mut case = Case {
         model: built.model,
         description: built.description,
         positions,
         settings,
         warnings,
         notes: Vec::new(),
+        controls: Vec::new(),
     };
+    case.controls = crate::reduction::controls::built_in(model, items, &case);
     market.fit_policies(items, case)
 }
 
@@ -180,6 +182,7 @@ pub(crate) fn own(
             settings: settings.clone(),
             warnings,
             notes: Vec::new(),
+            controls: Vec::new(),
         },
     )
 }

@@ -136,20 +136,6 @@ impl Plan {
         )
     }
 
-    /// Other trades on the same steps and draws. They must observe only dates that are on the grid.
-    pub fn with_trades(&self, positions: Vec<Position>) -> Result<Self, Error> {
-        let case = Case {
-            positions,
-            ..self.case.clone()
-        };
-        Self::on_dates(
-            case,
-            self.dates.clone(),
-            self.counts.clone(),
-            self.inner_samples,
-        )
-    }
-
     fn with_inner_samples(&self, samples: usize) -> Result<Self, Error> {
         Self::on_dates(
             self.case.clone(),

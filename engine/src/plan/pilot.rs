@@ -55,6 +55,7 @@ impl Plan {
             settings,
             warnings: Vec::new(),
             notes: Vec::new(),
+            controls: Vec::new(),
         })?;
         let (sampler, mut scratch) = (
             Sampler::pseudo(case.settings.seed, POLICY_STREAM),

@@ -33,6 +33,8 @@ pub(crate) struct Sampler {
     tilt: Option<Arc<Tilt>>,
     /// Set when these draws are those of a grid with half as many steps.
     halved: Option<Shape>,
+    /// Each bin's one path, if the draws are given.
+    replay: Option<Arc<[Vec<f64>]>>,
 }
 
 /// How a path's draws are laid out: by step, then by factor, then any noise that is not Brownian.
@@ -46,7 +48,7 @@ pub(crate) struct Shape {
 /// One worker's space for [`Sampler::fill`].
 #[derive(Default)]
 pub(crate) struct Scratch<S> {
-    fine: Vec<S>,
+    whole: Vec<S>,
     path: Vec<S>,
 }
 
@@ -59,6 +61,15 @@ impl Sampler {
             antithetic: false,
             tilt: None,
             halved: None,
+            replay: None,
+        }
+    }
+
+    /// Gives each bin one of `paths`, and zeros when those run out.
+    pub fn replaying(paths: Vec<Vec<f64>>) -> Self {
+        Self {
+            replay: Some(paths.into()),
+            ..Self::pseudo(0, 0)
         }
     }
 
@@ -98,6 +109,7 @@ impl Sampler {
     }
 
     /// Draws `row` of the bins `first_bin..first_bin + S::LANES`, and returns the paths' weights.
+    /// Fewer `draws` get the first of the same numbers.
     pub fn fill<S: Lanes>(
         &self,
         first_bin: usize,
@@ -105,16 +117,34 @@ impl Sampler {
         draws: &mut [S],
         scratch: &mut Scratch<S>,
     ) -> S {
-        let Some(shape) = self.halved else {
-            return self.draw(first_bin, row, draws, &mut scratch.path);
+        if let Some(paths) = &self.replay {
+            return replay(paths, first_bin, draws);
+        }
+        let needed = match self.halved {
+            Some(fine) => fine
+                .dimension
+                .max(fine.steps / 2 * fine.factors + draws.len()),
+            None if draws.len() < self.coupled() => self.coupled(),
+            None => return self.draw(first_bin, row, draws, &mut scratch.path),
         };
-        scratch.fine.resize(shape.dimension, S::default());
-        let weight = self.draw(first_bin, row, &mut scratch.fine, &mut scratch.path);
-        S::enter(
-            #[inline(always)]
-            || merge_steps(shape, &scratch.fine, draws),
-        );
+        scratch.whole.resize(needed, S::default());
+        let weight = self.draw(first_bin, row, &mut scratch.whole, &mut scratch.path);
+        match self.halved {
+            Some(fine) => S::enter(
+                #[inline(always)]
+                || merge_steps(fine, &scratch.whole, draws),
+            ),
+            None => draws.copy_from_slice(&scratch.whole[..draws.len()]),
+        }
         weight
+    }
+
+    /// How many draws can only be made together.
+    fn coupled(&self) -> usize {
+        let tilted = self.tilt.as_ref().map_or(0, |tilt| tilt.axis.len());
+        self.sobol
+            .as_ref()
+            .map_or(tilted, |sobol| sobol.dimension.max(tilted))
     }
 
     fn draw<S: Lanes>(&self, first_bin: usize, row: u64, draws: &mut [S], path: &mut Vec<S>) -> S {
@@ -170,6 +200,20 @@ impl Sampler {
             },
         )
     }
+}
+
+fn replay<S: Lanes>(paths: &[Vec<f64>], first_bin: usize, draws: &mut [S]) -> S {
+    S::enter(
+        #[inline(always)]
+        || {
+            for (index, draw) in draws.iter_mut().enumerate() {
+                *draw = S::from_lanes(|lane| {
+                    paths.get(first_bin + lane).map_or(0.0, |path| path[index])
+                });
+            }
+            S::splat(1.0)
+        },
+    )
 }
 
 /// Sums the increments of equal neighbouring steps. Other noise is taken over as it stands.

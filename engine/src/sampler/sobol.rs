@@ -18,6 +18,7 @@ const SEED_ROW: u64 = u64::MAX;
 /// The sequence, and the map that spends its best coordinates where they matter most.
 #[derive(Debug)]
 pub(crate) struct Sobol {
+    pub(super) dimension: usize,
     /// For each coordinate, what each bit of the index contributes, first binary digit lowest.
     directions: Vec<[u32; BITS]>,
     bridge: Bridge,
@@ -48,6 +49,7 @@ impl Sobol {
             Rotation::new(first, axis)
         });
         Self {
+            dimension: shape.dimension,
             directions,
             bridge,
             rotation,
