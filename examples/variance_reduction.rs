@@ -81,6 +81,7 @@ fn main() -> Result<(), Error> {
     println!(
         "\nThe first asset's likelihood-ratio vega: three spots of 50, vol 0.2, correlation 0.5, rate 0.05, expiry 1."
     );
+    println!("An antithetic pair counts as two paths here, so 1 means no gain.");
     show(
         "Basket call",
         &["antithetic", "+ controls", "+ mixture"],

@@ -1,8 +1,9 @@
 //! How many paths each level gets, and how many more it takes to meet `target_error`.
 
 use super::Level;
+use super::sampling::granule;
 use crate::Fault;
-use crate::job;
+use crate::job::{self, Simulation};
 use crate::outcome::Estimate;
 use crate::sampler::Sobol;
 use crate::simulation::Layout;
@@ -40,7 +41,7 @@ struct Target {
 }
 
 impl Budget {
-    pub(super) fn new(levels: &[Level], granule: u64) -> Result<Self, Fault> {
+    pub(super) fn new(levels: &[Level]) -> Result<Self, Fault> {
         let (plan, settings) = (&levels[0].plan, &levels[0].plan.case.settings);
         let work: f64 = levels
             .iter()
@@ -56,23 +57,7 @@ impl Budget {
             cap,
             doubt: settings.paths,
         });
-        let least_granules = if settings.strata.is_some() {
-            LEAST_CYCLES
-        } else {
-            2
-        };
-        let (field, allowed) = if target.is_some() {
-            ("max_paths", cap)
-        } else {
-            ("paths", settings.paths)
-        };
-        if allowed < least_granules * granule {
-            let message = format!(
-                "{allowed} is too few for an error bar, which takes {least_granules} independent sets of {granule} paths"
-            );
-            return Err(Fault::new(format!("simulation.{field}"), message)
-                .remedy(format!("use at least {}", least_granules * granule)));
-        }
+        let granule = granule(settings);
         let sobol = settings.sampler == job::Sampler::Sobol;
         let total = match target {
             Some(_) => settings
@@ -88,6 +73,7 @@ impl Budget {
         } else {
             Layout::usual_bins(total, plan.figures.len())
         };
+        let (field, allowed) = allowance(settings);
         if sobol && allowed / bins as u64 >= Sobol::POINTS {
             let message = format!("{allowed} is more than the Sobol sequence holds");
             return Err(Fault::new(format!("simulation.{field}"), message)
@@ -172,5 +158,34 @@ impl Budget {
             }
             _ => paths.next_multiple_of(self.granule),
         }
+    }
+}
+
+/// Refuses a run too short for an error bar.
+pub(super) fn refuse_too_few(settings: &Simulation) -> Result<(), Fault> {
+    let (granule, (field, allowed)) = (granule(settings), allowance(settings));
+    let sets = if settings.strata.is_some() {
+        LEAST_CYCLES
+    } else {
+        2
+    };
+    if allowed >= sets * granule {
+        return Ok(());
+    }
+    let message = format!(
+        "{allowed} is too few for an error bar, which takes {sets} independent sets of {granule} paths"
+    );
+    Err(Fault::new(format!("simulation.{field}"), message)
+        .remedy(format!("use at least {}", sets * granule)))
+}
+
+/// The field that limits the paths, and its value.
+fn allowance(settings: &Simulation) -> (&'static str, u64) {
+    match settings
+        .max_paths
+        .filter(|_| settings.target_error.is_some())
+    {
+        Some(cap) => ("max_paths", cap),
+        None => ("paths", settings.paths),
     }
 }

@@ -20,6 +20,8 @@ use crate::simulation::{Bins, Layout, Runner};
 
 /// Runs the pilots, and lays out the stages.
 pub(crate) fn design(plan: Plan, runner: &Runner) -> Result<Experiment, Error> {
+    sampling::refuse_conflicts(&plan.case.settings)?;
+    budget::refuse_too_few(&plan.case.settings)?;
     let mut notes = Vec::new();
     let base = multilevel::coarsest(&plan, &mut notes)?;
     let sampling = Sampling::new(base.as_ref().unwrap_or(&plan), runner, &mut notes)?;
@@ -32,7 +34,7 @@ pub(crate) fn design(plan: Plan, runner: &Runner) -> Result<Experiment, Error> {
         }],
     };
     sampling.remark(&levels[levels.len() - 1].plan, &mut notes);
-    let budget = Budget::new(&levels, sampling.granule())?;
+    let budget = Budget::new(&levels)?;
     let mut experiment = Experiment {
         stages: Vec::new(),
         rule: Rule::default(),

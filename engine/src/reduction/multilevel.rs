@@ -5,7 +5,7 @@
 //! every shard decides alike.
 
 use super::rule::difference;
-use super::sampling::{Sampling, shape};
+use super::sampling::{Sampling, granule, shape};
 use super::{Level, run_pilot};
 use crate::Error;
 use crate::job::Scheme;
@@ -16,8 +16,8 @@ use crate::simulation::{Layout, Runner};
 const PILOT_PATHS: u64 = 2048;
 const PILOT_BINS: usize = 128;
 const FIRST_PILOT_STREAM: u64 = 1 << 16;
-/// Under `target_error`, grids are refined no further than this for the sake of bias.
-const MOST_STEPS: usize = 1 << 14;
+/// For the sake of bias, a grid is refined only until a path takes this many multiplications.
+const MOST_COST: usize = 1 << 19;
 /// Each level gets at least this part of the paths that the Greeks alone would give it.
 const GREEKS_SAY: f64 = 0.25;
 const ONE_LEVEL: &str = "There is one level only, since these paths need no steps between their dates. Set `scheme` and `steps` for more.";
@@ -76,7 +76,7 @@ pub(super) fn levels(
             .target_error
             .is_some_and(|target| bias(&rungs).is_none_or(|bias| bias > 0.5 * target));
         if !(is_coarser
-            || (refines_for_bias(plan) && is_biased && 2 * finest.grid.len() <= MOST_STEPS))
+            || (refines_for_bias(plan) && is_biased && 2 * finest.path_cost() <= MOST_COST))
         {
             break;
         }
@@ -127,11 +127,8 @@ impl Rung {
         runner: &Runner,
     ) -> Result<Self, Error> {
         let sampler = sampling.sampler(&plan, FIRST_PILOT_STREAM + plan.grid.len() as u64);
-        let layout = Layout::new(
-            PILOT_PATHS.max(16 * sampling.granule()),
-            PILOT_BINS,
-            sampling.granule(),
-        );
+        let granule = granule(&plan.case.settings);
+        let layout = Layout::new(PILOT_PATHS.max(16 * granule), PILOT_BINS, granule);
         let mut bins = run_pilot(runner, &plan, &sampler, &layout)?;
         let alone = bins.estimates();
         if let Some(coarse) = coarse {

@@ -25,9 +25,9 @@ pub(super) struct Sampling {
 impl Sampling {
     pub fn new(plan: &Plan, runner: &Runner, notes: &mut Vec<String>) -> Result<Self, Error> {
         let settings = plan.case.settings.clone();
-        refuse_conflicts(&settings)?;
+
         let steps = lengths(plan).len();
-        let mut sampling = Self {
+        let sampling = Self {
             settings: settings.clone(),
             steps,
             findings: None,
@@ -44,7 +44,7 @@ impl Sampling {
         let objective = |paths| on_each_path(runner, &objective_plan, figure, paths);
         let mut pilot = Pilot::new(Basis::new(shape, &lengths(plan)), settings.seed, &objective);
         let findings = Findings::new(&mut pilot, settings.importance, plan.figures.trades > 1)?;
-        sampling.strata = match (settings.strata, settings.allocation) {
+        let strata = match (settings.strata, settings.allocation) {
             (Some(count), Allocation::Optimal) => Some(Strata::optimised(&pilot.deviations(
                 &findings.tilt(),
                 count,
@@ -62,6 +62,7 @@ impl Sampling {
         );
         Ok(Self {
             findings: Some(findings),
+            strata,
             ..sampling
         })
     }
@@ -98,16 +99,6 @@ impl Sampling {
             .with_tilt(tilt.filter(|tilt| tilt.strata.is_some() || tilt.density.is_some()))
     }
 
-    /// A bin's mean is unbiased when its rows are a multiple of this.
-    pub fn granule(&self) -> u64 {
-        let slots = self
-            .strata
-            .as_ref()
-            .filter(|_| !self.is_sobol())
-            .map_or(1, Strata::slots);
-        slots as u64 * if self.settings.antithetic { 2 } else { 1 }
-    }
-
     /// Notes what Sobol points do otherwise than a user may expect, on the `finest` grid.
     pub fn remark(&self, finest: &Plan, notes: &mut Vec<String>) {
         if self.is_sobol() && finest.dimension > Sobol::DIMENSIONS {
@@ -122,6 +113,16 @@ impl Sampling {
     fn is_sobol(&self) -> bool {
         self.settings.sampler == job::Sampler::Sobol
     }
+}
+
+/// A bin's mean is unbiased when its rows are a multiple of this: whole pairs, and whole sets of strata.
+pub(super) fn granule(settings: &Simulation) -> u64 {
+    let slots = match (settings.strata, settings.sampler, settings.allocation) {
+        (Some(count), job::Sampler::Pseudo, Allocation::Optimal) => count * Strata::OPTIMISED_SLOTS,
+        (Some(count), job::Sampler::Pseudo, _) => count,
+        _ => 1,
+    };
+    slots as u64 * if settings.antithetic { 2 } else { 1 }
 }
 
 pub(super) fn shape(plan: &Plan) -> Shape {
@@ -147,7 +148,7 @@ fn lengths(plan: &Plan) -> Vec<f64> {
         .collect()
 }
 
-fn refuse_conflicts(settings: &Simulation) -> Result<(), Fault> {
+pub(super) fn refuse_conflicts(settings: &Simulation) -> Result<(), Fault> {
     let fault = |field: &str, message: &str, remedy: &str| {
         Err(Fault::new(format!("simulation.{field}"), message).remedy(remedy))
     };

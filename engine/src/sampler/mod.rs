@@ -102,12 +102,6 @@ impl Sampler {
         }
     }
 
-    /// A bin's mean is unbiased when its rows are a multiple of this.
-    pub fn granule(&self) -> u64 {
-        let slots = self.tilt.as_ref().map_or(1, |tilt| tilt.slots());
-        slots as u64 * if self.antithetic { 2 } else { 1 }
-    }
-
     /// Draws `row` of the bins `first_bin..first_bin + S::LANES`, and returns the paths' weights.
     /// Fewer `draws` get the first of the same numbers.
     pub fn fill<S: Lanes>(

@@ -2,9 +2,6 @@
 
 use adjoint::scalar::Scalar;
 
-/// Under an optimised allocation, the average number of paths that a stratum gets in one cycle.
-const SLOTS_PER_STRATUM: usize = 4;
-
 /// A cycle of slots. Successive points take successive slots, and each slot lies in one stratum.
 #[derive(Clone, Debug)]
 pub(crate) struct Strata {
@@ -14,6 +11,9 @@ pub(crate) struct Strata {
 }
 
 impl Strata {
+    /// Under an optimised allocation, the average number of slots that a stratum has.
+    pub const OPTIMISED_SLOTS: usize = 4;
+
     /// `count` strata with the same number of paths.
     pub fn proportional(count: usize) -> Self {
         Self::with_visits(&vec![1; count])
@@ -24,9 +24,9 @@ impl Strata {
     pub fn optimised(deviations: &[f64]) -> Self {
         let total: f64 = deviations.iter().sum();
         if !total.is_normal() {
-            return Self::proportional(deviations.len());
+            return Self::with_visits(&vec![Self::OPTIMISED_SLOTS; deviations.len()]);
         }
-        let spare = ((SLOTS_PER_STRATUM - 1) * deviations.len()) as f64;
+        let spare = ((Self::OPTIMISED_SLOTS - 1) * deviations.len()) as f64;
         let (mut cumulative, mut given) = (0.0, 0);
         let visits = deviations.iter().map(|deviation| {
             cumulative += deviation;
@@ -47,11 +47,6 @@ impl Strata {
             width,
             slots: slots.collect(),
         }
-    }
-
-    /// The length of the cycle.
-    pub fn slots(&self) -> usize {
-        self.slots.len()
     }
 
     /// Moves `uniform` into the stratum of `point`, and gives its weight.

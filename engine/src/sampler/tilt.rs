@@ -15,10 +15,6 @@ pub(crate) struct Tilt {
 }
 
 impl Tilt {
-    pub(super) fn slots(&self) -> usize {
-        self.strata.as_ref().map_or(1, Strata::slots)
-    }
-
     /// Whether the draws' component along the axis is replaced.
     pub fn needs_axis(&self) -> bool {
         self.strata.is_some() || self.density.as_ref().is_some_and(Density::needs_axis)

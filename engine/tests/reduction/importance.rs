@@ -1,8 +1,10 @@
 //! Importance sampling and strata where the pilot has a hard time.
 
-use adjoint_engine::job::{Allocation, European, Importance, Job, Method, Side, Simulation};
+use adjoint_engine::job::{
+    Allocation, BlackScholes, European, Importance, Job, Method, Side, Simulation,
+};
 
-use crate::{RATE, SPOT, assert_near, black_scholes, call, figures, model, run};
+use crate::{RATE, SPOT, VOL, assert_near, black_scholes, call, figures, model, run};
 
 const FAMILIES: [Importance; 3] = [
     Importance::Shift,
@@ -100,11 +102,14 @@ fn strata_find_the_axis_of_a_straddle_and_gain_from_allocation() {
 
 #[test]
 fn tuning_for_a_greek_beats_tuning_for_the_price() {
-    let simulation = Simulation::new()
-        .method(Method::LikelihoodRatio)
-        .importance(Importance::Mixture);
-    let vega = |simulation| figures(&run(&call(40.0), simulation))[2];
-    let tuned = vega(simulation.clone().tune_for("vol"));
-    assert_near(tuned, black_scholes(40.0)[2]);
-    assert!(vega(simulation).std_error > 1.5 * tuned.std_error);
+    // The price is almost all the first trade's, and the second asset's vega is all the second's.
+    let job = Job::new(BlackScholes::new([SPOT; 2], [VOL; 2], RATE)).trades([
+        European::new(Side::Call, SPOT, 1.0),
+        European::new(Side::Call, 110.0, 1.0).asset(1usize),
+    ]);
+    let simulation = Simulation::new().importance(Importance::Shift);
+    let vega = |simulation| run(&job, simulation).greek("vol[1]").unwrap();
+    let tuned = vega(simulation.clone().tune_for("vol[1]"));
+    assert_near(tuned, black_scholes(110.0)[2]);
+    assert!(vega(simulation).std_error > 5.0 * tuned.std_error);
 }

@@ -206,15 +206,37 @@ fn valued(name: &str, book: Vec<(f64, Lognormal)>, case: &Case) -> ControlVariat
     let greeks = greeks
         .map(|(input, greek)| (input.entry.to_string(), greek))
         .collect();
-    let positions = book
-        .into_iter()
-        .map(|(amount, option)| option.position().notional(amount))
-        .collect();
+    let same_payment = |(a, first): &(f64, Lognormal), (b, second): &(f64, Lognormal)| {
+        first.is_forward()
+            && second.is_forward()
+            && first.expiry == second.expiry
+            && a.signum() == b.signum()
+    };
+    let positions = book.chunk_by(same_payment).map(position).collect();
     ControlVariate {
         name: name.into(),
         positions,
         price,
         greeks,
+    }
+}
+
+/// One trade for one option, or for several forwards, which is cheaper than a trade for each.
+fn position(legs: &[(f64, Lognormal)]) -> Position {
+    let (amount, first) = &legs[0];
+    let term = |(size, leg): &(f64, Lognormal)| {
+        (size.abs(), Observable::Spot(leg.assets[0]).at(leg.times[0]))
+    };
+    if first.is_on_one_spot() {
+        let option = Linear::option(
+            first.sign,
+            amount.abs() * first.strike,
+            first.expiry,
+            legs.iter().map(term),
+        );
+        Position::new(option).notional(amount.signum())
+    } else {
+        Position::new(first.clone()).notional(*amount)
     }
 }
 
@@ -253,18 +275,12 @@ impl Lognormal {
         }
     }
 
-    /// An option on one spot needs no logarithms.
-    fn position(self) -> Position {
-        match (&self.assets[..], &self.times[..]) {
-            (&[asset], &[time]) => Linear::option(
-                self.sign,
-                self.strike,
-                self.expiry,
-                [(1.0, Observable::Spot(asset).at(time))],
-            )
-            .into(),
-            _ => self.into(),
-        }
+    fn is_on_one_spot(&self) -> bool {
+        self.assets.len() == 1 && self.times.len() == 1
+    }
+
+    fn is_forward(&self) -> bool {
+        self.is_on_one_spot() && (self.sign, self.strike) == (1.0, 0.0)
     }
 
     /// The mean of the times, and the variance of a Brownian motion's mean over them.

@@ -114,6 +114,29 @@ pub fn slope_axis(points: &[Point]) -> Vec<f64> {
     unit(&slope)
 }
 
+/// One Gauss-Newton step from `axis` towards the direction on which the objective alone depends.
+///
+/// `points` come in pairs mirrored across the axis, in order along it. A pair's values differ by the
+/// slope along the axis, times the axis's error in the direction in which the two points differ.
+pub fn turned_axis(points: &[Point], axis: &[f64]) -> Vec<f64> {
+    const WINDOW: usize = 17;
+    let pairs: Vec<&[Point]> = points.chunks(2).collect();
+    let place = |pair: &[Point]| dot(axis, &pair[0].coordinates) + dot(axis, &pair[1].coordinates);
+    let value = |pair: &[Point]| pair[0].value + pair[1].value;
+    let (mut turn, mut information) = (vec![0.0; axis.len()], 0.0);
+    for window in pairs.windows(WINDOW) {
+        let (before, pair, after) = (window[0], window[WINDOW / 2], window[WINDOW - 1]);
+        let slope = (value(after) - value(before)) / (place(after) - place(before));
+        let gap = 0.25 * slope * (pair[0].value - pair[1].value);
+        add_scaled(&mut turn, gap, &pair[0].coordinates);
+        add_scaled(&mut turn, -gap, &pair[1].coordinates);
+        information += slope * slope;
+    }
+    let along = dot(axis, &turn);
+    add_scaled(&mut turn, information - along, axis);
+    unit(&turn)
+}
+
 /// The points' places along `axis` and their values, in order of place.
 pub fn profile(points: &[Point], axis: &[f64]) -> Vec<(f64, f64)> {
     let mut profile: Vec<_> = points

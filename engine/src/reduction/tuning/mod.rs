@@ -6,13 +6,13 @@ mod least_squares;
 mod pilot;
 
 pub(super) use basis::Basis;
-use cloud::{Cloud, profile, roughness, slope_axis};
+use cloud::{Cloud, profile, roughness, slope_axis, turned_axis};
 pub(super) use pilot::Pilot;
 use pilot::{Point, ROUND, Survey};
 
 use crate::Error;
 use crate::job::Importance;
-use crate::sampler::vector::{add_scaled, unit};
+use crate::sampler::vector::{add_scaled, dot, unit};
 use crate::sampler::{Density, Mode, Tilt};
 
 /// The share of paths left to the original density where the fit alone is not safe. No weight can
@@ -173,7 +173,7 @@ fn axis_of(modes: &[Mode], family: Importance) -> Vec<f64> {
     let mut axis = modes[0].shift.clone();
     if family == Importance::Mixture {
         let other = &modes[1].shift;
-        let sign = crate::sampler::vector::dot(&axis, other).signum();
+        let sign = dot(&axis, other).signum();
         add_scaled(&mut axis, sign, other);
     }
     unit(&axis)
@@ -204,9 +204,8 @@ fn best_axis(pilot: &mut Pilot, survey: &Survey) -> Result<Vec<f64>, Error> {
         strata: None,
         density: None,
     })?;
-    let mut candidates = vec![first, slope_axis(&points)];
-    candidates.extend(Cloud::of(&points).map(|cloud| cloud.principal_axis()));
-    Ok(smoothest(&points, candidates))
+    let turned = turned_axis(&points, &first);
+    Ok(smoothest(&points, vec![first, turned]))
 }
 
 /// `axis`, turned towards the paying points, and the place with as many points beyond it as pay.

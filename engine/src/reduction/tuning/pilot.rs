@@ -96,7 +96,7 @@ impl<'a> Pilot<'a> {
             ..tilt.clone()
         };
         let sampler = self.sampler(antithetic).with_tilt(Some(tilt));
-        let cycle = sampler.granule() as usize;
+        let cycle = if antithetic { 2 * count } else { count };
         let points = self.run(sampler, CYCLES * cycle, 1.0)?;
         let total = |group: &[Point]| group.iter().map(|point| point.value * point.weight).sum();
         let samples: Vec<f64> = points.chunks(cycle / count).map(total).collect();
