@@ -128,6 +128,12 @@ pub trait Mask:
     fn from_bits(bits: u64) -> Self;
 }
 
+/// `e^x` in every lane, for code that works on scalars directly.
+#[inline(always)]
+pub fn exp<S: Scalar>(x: S) -> S {
+    crate::rules::exp::value(x)
+}
+
 /// `a * b`, or zero where either is zero, even if the other is not finite.
 #[inline(always)]
 pub(crate) fn strong_product<S: Scalar>(a: S, b: S) -> S {

@@ -1,7 +1,6 @@
 //! Importance-sampling densities: mixtures of shifted normals, each with a scale along one axis.
 
-use adjoint::rules::exp;
-use adjoint::scalar::Scalar;
+use adjoint::scalar::{Scalar, exp};
 
 use super::vector::{add_scaled, dot};
 
@@ -98,7 +97,7 @@ impl Density {
                 let narrowing = S::splat(0.5 * (1.0 - part.mode.scale.powi(-2)));
                 exponent = exponent.add_product(narrowing, distance * distance);
             }
-            ratio = ratio + exp::value(exponent);
+            ratio = ratio + exp(exponent);
         }
         S::splat(1.0) / ratio
     }

@@ -38,11 +38,11 @@ impl Philox {
     /// Two words for each of the bins `first_bin..first_bin + S::LANES`.
     #[inline(always)]
     pub fn words<S: Lanes>(&self, index: u32, first_bin: usize, row: u64) -> [Words; 2] {
-        let mut words = [Words::default(); 2];
+        let [mut first, mut second] = [Words::default(); 2];
         for lane in 0..S::LANES {
-            [words[0][lane], words[1][lane]] = self.block(index, (first_bin + lane) as u64, row);
+            [first[lane], second[lane]] = self.block(index, (first_bin + lane) as u64, row);
         }
-        words
+        [first, second]
     }
 
     /// Overwrites `draws` with uniforms.

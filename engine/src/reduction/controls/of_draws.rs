@@ -96,9 +96,9 @@ impl Dynamics for Projection {
         let first: usize = (step.index - 1) * z.len();
         // A model that draws at once has an axis for its first step alone.
         if first < self.axis.len() {
-            for factor in 0..z.len() {
+            for (factor, &draw) in z.iter().enumerate() {
                 let loading: f64 = self.axis[first + factor];
-                state[0] += loading * z[factor];
+                state[0] += loading * draw;
             }
         }
     }

@@ -129,8 +129,8 @@ fn residual(parameters: &[f64], #[passive] trial: Trial, #[passive] row: &Row<'_
     if trial.scaled {
         let scale: f64 = between(parameters[size], LEAST_SCALE, MOST_SCALE);
         let mut distance: f64 = row.along;
-        for i in 0..size {
-            distance -= row.axis[i] * parameters[i];
+        for (i, &entry) in parameters[..size].iter().enumerate() {
+            distance -= row.axis[i] * entry;
         }
         let narrowing = (0.5 * distance * distance * (1.0 - 1.0 / (scale * scale))).exp() / scale;
         ratio *= UNSCALED_SHARE + (1.0 - UNSCALED_SHARE) * narrowing;

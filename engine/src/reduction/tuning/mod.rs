@@ -22,6 +22,7 @@ const DEFENSIVE_SHARE: f64 = 0.05;
 const MOST_FITTED: usize = 64;
 const MOST_MOMENT_ROUNDS: usize = 12;
 const FITTING_ROUNDS: usize = 2;
+const MOST_TURNS: usize = 4;
 
 /// What the pilots found, in the space of Brownian draws.
 #[derive(Clone)]
@@ -195,17 +196,24 @@ fn best_axis(pilot: &mut Pilot, survey: &Survey) -> Result<Vec<f64>, Error> {
             .iter()
             .flat_map(|cloud| [unit(&cloud.mean()), cloud.principal_axis()]),
     );
-    let first = smoothest(&survey.points, candidates);
-    if survey.widened || first.len() == 1 {
-        return Ok(first);
+    let mut axis = smoothest(&survey.points, candidates);
+    if survey.widened || axis.len() == 1 {
+        return Ok(axis);
     }
-    let points = pilot.round(Tilt {
-        axis: pilot.basis.expand(&first),
-        strata: None,
-        density: None,
-    })?;
-    let turned = turned_axis(&points, &first);
-    Ok(smoothest(&points, vec![first, turned]))
+    for _ in 0..MOST_TURNS {
+        let points = pilot.round(Tilt {
+            axis: pilot.basis.expand(&axis),
+            strata: None,
+            density: None,
+        })?;
+        let turned = smoothest(&points, vec![turned_axis(&points, &axis), axis.clone()]);
+        let has_settled = dot(&turned, &axis) > 0.999;
+        axis = turned;
+        if has_settled {
+            break;
+        }
+    }
+    Ok(axis)
 }
 
 /// `axis`, turned towards the paying points, and the place with as many points beyond it as pay.
