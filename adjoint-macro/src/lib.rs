@@ -38,3 +38,10 @@ pub fn differentiable(item: TokenStream) -> TokenStream {
         .unwrap_or_else(syn::Error::into_compile_error)
         .into()
 }
+
+/// Gives back the path of a callee. If it has no companion, rustc's error names this macro.
+#[doc(hidden)]
+#[proc_macro]
+pub fn this_function_needs_the_adjoint_attribute(path: TokenStream) -> TokenStream {
+    expand::blame_attribute(path.into()).into()
+}

@@ -197,7 +197,7 @@ fn is_transparent_call(function: &Expr) -> bool {
         .segments
         .iter()
         .any(|segment| segment.ident == "__private");
-    let is_std = INTEGERS.contains(&owner.as_str()) || listed("f64 Vec cmp", &owner);
+    let is_std = INTEGERS.contains(&owner.as_str()) || listed("f64 Vec cmp convert", &owner);
     is_ours || is_std || is_capitalised(&name) || name.starts_with("__")
 }
 

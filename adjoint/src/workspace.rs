@@ -21,6 +21,13 @@ impl Workspace {
         Self::default()
     }
 
+    #[doc(hidden)]
+    #[inline]
+    pub fn __stack(&mut self) -> &mut Stack<f64> {
+        self.stack.clear();
+        &mut self.stack
+    }
+
     /// An empty stack, and the inputs of type `T` that an earlier call left, or else new ones.
     #[doc(hidden)]
     #[inline]

@@ -59,6 +59,7 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
         )
     });
     let (gather, in_place, access) = (gather(shape), in_place(shape), access(shape));
+    let primal_generics = shape.generics.split_for_impl().0;
     let constructors = constructors(shape);
     let impls = code! {
         impl #generics ::core::clone::Clone for #twin #arguments #predicates {
@@ -88,6 +89,11 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
         #lifted
         #access
         #constructors
+
+        // A twin could not run the user's destructor, so one must not compile.
+        trait ADifferentiableTypeMustNotImplementDrop {}
+        impl<T: ::core::ops::Drop> ADifferentiableTypeMustNotImplementDrop for T {}
+        impl #primal_generics ADifferentiableTypeMustNotImplementDrop for #name #primal_arguments #predicates {}
     };
     (code!(#[doc(hidden)] #quiet #declaration), impls)
 }

@@ -115,7 +115,10 @@ impl Entries<'_> {
     }
 
     fn lanes(&self, sweep: &Ident) -> TokenStream {
-        let rt = rt();
+        let (rt, callee) = (
+            rt(),
+            super::header::callee_name(&self.header.signature.name),
+        );
         // A reference to what an argument of the item in `lane` is, or points to.
         let source = |entry: &Entry| {
             let position = self
@@ -165,8 +168,8 @@ impl Entries<'_> {
         code! {
             #(#inputs)*
             let signature = <#signature>::default;
-            let result = #rt::given(Self::#sweep(stack, #rt::Forward, signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
-            Self::#sweep(stack, #rt::Reverse, signature(), #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
+            let result = #rt::given(#callee.#sweep(stack, #rt::Forward, signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
+            #callee.#sweep(stack, #rt::Reverse, signature(), #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
             let value = #value;
             outputs.extend((0..items.len()).map(|lane| (value.lane(lane), #gradient)));
             ::core::result::Result::Ok(())

@@ -109,7 +109,7 @@ impl Emitter<'_> {
         let rt = runtime(span);
         match &call.callee {
             Callee::Function(path, generics) => {
-                quote_spanned!(span=> #path::__needs_the_adjoint_attribute #generics())
+                quote_spanned!(span=> #rt::this_function_needs_the_adjoint_attribute!(#path::__signature #generics)())
             }
             Callee::Associated(owner, name, generics) => {
                 let signature = header::signature_name(name);
@@ -145,7 +145,7 @@ impl Emitter<'_> {
 
     fn sweep_of(callee: &Callee) -> TokenStream {
         match callee {
-            Callee::Function(path, _) => code!(#path::__sweep),
+            Callee::Function(..) => code!(callee.__sweep),
             Callee::Associated(_, name, _) | Callee::Method(name, _) => {
                 let sweep = header::sweep_name(name);
                 code!(callee.#sweep)

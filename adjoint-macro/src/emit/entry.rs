@@ -35,11 +35,70 @@ impl Entry<'_> {
         self.parameter.is_active() && self.parameter.passing() == Passing::Mutable
     }
 
-    /// Whether the function may leave it with another length or variant.
-    fn may_change_shape(&self) -> bool {
-        self.is_written()
-            && !matches!(self.source, Type::Slice(slice) if Kind::of(&slice.elem) == Kind::Float)
-            && Kind::of(self.source) != Kind::Float
+    fn is_slice_of_floats(&self) -> bool {
+        matches!(self.source, Type::Slice(slice) if Kind::of(&slice.elem) == Kind::Float)
+    }
+
+    /// Whether its twin may own memory, which `reverse` keeps in the workspace.
+    fn is_cached(&self) -> bool {
+        !self.is_slice_of_floats() && Kind::of(self.source) != Kind::Float
+    }
+
+    /// What `reverse` does for it: before the forward sweep, between the sweeps, and after both.
+    fn around_sweeps(&self) -> [TokenStream; 3] {
+        let (
+            Self {
+                input,
+                name,
+                partner,
+                source,
+                ..
+            },
+            rt,
+            none,
+        ) = (self, rt(), TokenStream::new);
+        let (argument, label, is_active) = (
+            self.borrowed(),
+            self.parameter.label(),
+            self.parameter.is_active(),
+        );
+        if self.is_slice_of_floats() {
+            let reals = if self.is_written() {
+                code!(#rt::reals_mut(#name))
+            } else {
+                code!(#rt::reals(#name))
+            };
+            let lent = if is_active {
+                code!(#rt::in_place(#reals, #partner, #label))
+            } else {
+                code!(#rt::InPlace { value: #reals, bar: &mut [] })
+            };
+            return [code!(let mut #input = #lent;), none(), none()];
+        }
+        let load = if self.is_cached() {
+            code!(#input.reset(#argument);)
+        } else {
+            code!(let mut #input = #rt::Input::<#source, f64>::new(#argument);)
+        };
+        let add = if is_active {
+            code!(#input.add_to(#argument, #partner, #label);)
+        } else {
+            none()
+        };
+        if !self.is_written() {
+            return [load, none(), add];
+        }
+        let seed = code!(#input.write_back(#name); #input.seed(#name, #partner, #label););
+        if !self.is_cached() || matches!(source, Type::Slice(_)) {
+            return [load, seed, add];
+        }
+        // The function may leave it with another length or variant than the gradient must have.
+        let before = quote::format_ident!("{input}_before", span = input.span());
+        [
+            code!(#load let #before = #rt::Convert::lane(&#input.value, 0);),
+            seed,
+            code!(*#partner = #input.gradient(&#before, |bar| bar);),
+        ]
     }
 
     fn gradient_type(&self) -> TokenStream {
@@ -363,7 +422,8 @@ impl<'a> Entries<'a> {
             .iter()
             .map(|_| code!(::core::option::Option::None))
             .collect();
-        let this = code!(Self::__needs_the_adjoint_attribute::<#(#generic_arguments),*>().0);
+        let callee = super::header::callee_name(&signature.name);
+        let this = code!(Self::__signature::<#(#generic_arguments),*>().0);
         let forward = [("value", "Evaluate", "Runs the function on any scalar."), ("forward", "Forward", "Runs the function on any scalar, and records for `backward`.")].map(|(name, pass, doc)| {
             let (name, pass) = (quote::format_ident!("{name}"), quote::format_ident!("{pass}"));
             let (types, result) = (signature.parameters.iter().map(|parameter| argument_type(parameter, &lifting)), lifting.owned(&output));
@@ -371,7 +431,7 @@ impl<'a> Entries<'a> {
                 #[doc = #doc]
                 #[inline]
                 #visibility fn #name #generics(stack: &mut #rt::Stack<__S>, #(#names: #types),*) -> ::core::result::Result<#result, #rt::Diverged> where #bounds {
-                    Self::__sweep(stack, #rt::#pass, #this, #(::core::option::Option::Some(#names),)* #(#absent,)* ::core::option::Option::None).map(#rt::given)
+                    #callee.__sweep(stack, #rt::#pass, #this, #(::core::option::Option::Some(#names),)* #(#absent,)* ::core::option::Option::None).map(#rt::given)
                 }
             }
         });
@@ -404,7 +464,7 @@ impl<'a> Entries<'a> {
             /// Undoes the latest `forward`, and adds to the adjoints of the active arguments.
             #[inline]
             #visibility fn backward #generics(stack: &mut #rt::Stack<__S>, #(#parameters,)* #seed_parameter) where #bounds {
-                let _ = Self::__sweep(stack, #rt::Reverse, #this, #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
+                let _ = #callee.__sweep(stack, #rt::Reverse, #this, #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
             }
         }
     }
@@ -454,56 +514,25 @@ impl<'a> Entries<'a> {
             &code!(#output),
             &code!(),
         );
-        let (inputs, arguments): (Vec<_>, Vec<_>) = self
-            .lifted()
-            .map(|entry| (&entry.input, entry.borrowed()))
-            .unzip();
-        let (new_inputs, forward, backward) = (
-            self.inputs(&scalar),
+        let cached: Vec<_> = self.lifted().filter(|entry| entry.is_cached()).collect();
+        let new_inputs = cached.iter().map(|entry| {
+            let (source, argument) = (entry.source, entry.borrowed());
+            code!(#rt::Input::<#source, f64>::new(#argument))
+        });
+        let inputs = cached.iter().map(|entry| &entry.input);
+        let open = if cached.is_empty() {
+            code!(let stack = workspace.__stack();)
+        } else {
+            code!(let (stack, (#(#inputs,)*)) = workspace.__open(|| (#(#new_inputs,)*));)
+        };
+        let steps: Vec<_> = self.lifted().map(Entry::around_sweeps).collect();
+        let [before, between, after] =
+            [0, 1, 2].map(|when| steps.iter().map(move |steps| &steps[when]));
+        let (forward, backward) = (
             self.run(&code!(forward), &scalar, false),
             self.backward(&scalar, &seed),
         );
-        let steps = self.active().map(|entry| {
-            let (
-                Entry {
-                    input,
-                    name,
-                    partner,
-                    ..
-                },
-                argument,
-                label,
-            ) = (entry, entry.borrowed(), entry.parameter.label());
-            let seed = entry
-                .is_written()
-                .then(|| code!(#input.write_back(#name); #input.seed(#name, #partner, #label);));
-            match entry.source {
-                Type::Slice(_) => {}
-                _ if entry.may_change_shape() => {
-                    let before = quote::format_ident!("{input}_before", span = input.span());
-                    let keep = code!(let #before = #rt::Convert::lane(&#input.value, 0););
-                    return (
-                        Some(keep),
-                        (
-                            seed,
-                            code!(*#partner = #input.gradient(&#before, |bar| bar);),
-                        ),
-                    );
-                }
-                _ => {}
-            }
-            (
-                None,
-                (seed, code!(#input.add_to(#argument, #partner, #label);)),
-            )
-        });
-        let (before, (seeds, after)): (Vec<_>, (Vec<_>, Vec<_>)) = steps.unzip();
-        code!(#head {
-            let (stack, (#(#inputs,)*)) = workspace.__open(|| { #new_inputs (#(#inputs,)*) });
-            #(#inputs.reset(#arguments);)*
-            #(#before)* #forward #seeding #(#seeds)* #backward #(#after)*
-            result
-        })
+        code!(#head { #open #(#before)* #forward #seeding #(#between)* #backward #(#after)* result })
     }
 
     fn tangent(&self) -> TokenStream {

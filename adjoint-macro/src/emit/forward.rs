@@ -253,11 +253,17 @@ impl Emitter<'_> {
 
     fn store(&mut self, place: &Place, value: &Part, mask: Option<Var>) -> TokenStream {
         let span = self.span_of(place, value);
-        let (rt, value, reference) = (
-            runtime(span),
-            self.part(value),
-            self.reference(place, true, span),
-        );
+        let is_field = mask.is_none()
+            && matches!(
+                place.path.last(),
+                Some(crate::ir::Step::Field(syn::Member::Named(_)))
+            );
+        let value = if is_field {
+            self.for_field(value)
+        } else {
+            self.part(value)
+        };
+        let (rt, reference) = (runtime(span), self.reference(place, true, span));
         let (name, role) = (&self.vars[place.root].name, self.vars[place.root].role);
         match mask.map(|mask| &self.vars[mask].name) {
             Some(mask) if role == Role::Mask => code!(#name = #name & !#mask | #value & #mask;),

@@ -8,6 +8,14 @@ use super::types::Lifting;
 use super::{numbered, rt};
 use crate::signature::{Callback, Mode, Parameter, Passing, Signature};
 
+/// The unit struct that has a free function's sweeps as methods.
+pub fn callee_name(function: &Ident) -> Ident {
+    format_ident!(
+        "__{function}_Sweeps",
+        span = proc_macro2::Span::mixed_site()
+    )
+}
+
 pub fn sweep_name(name: &Ident) -> Ident {
     format_ident!("__{name}_sweep", span = name.span())
 }

@@ -39,7 +39,7 @@ pub fn quiet() -> TokenStream {
         #[allow(
             unused, non_snake_case, non_camel_case_types, non_upper_case_globals, unreachable_pub,
             unreachable_patterns, irrefutable_let_patterns, private_interfaces, private_bounds,
-            missing_docs, missing_debug_implementations, missing_copy_implementations,
+            missing_docs, drop_bounds, missing_debug_implementations, missing_copy_implementations,
             clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction
         )]
     }

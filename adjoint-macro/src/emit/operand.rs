@@ -39,6 +39,16 @@ impl Emitter<'_> {
         }
     }
 
+    /// `part` for a field, which may be a passive one that holds no float.
+    pub(super) fn for_field(&self, part: &Part) -> TokenStream {
+        let value = self.part(part);
+        let Some(span) = part.twin().map(|var| self.vars[var].name.span()) else {
+            return value;
+        };
+        let rt = runtime(span);
+        quote_spanned!(span=> #rt::IntoField::into_field(#value))
+    }
+
     /// The root of `place`, or of its adjoint, with as many steps as can be written directly.
     fn start<'a>(&self, place: &'a Place, name: TokenStream) -> (TokenStream, &'a [Step]) {
         let is_reference = matches!(
@@ -240,12 +250,12 @@ impl Emitter<'_> {
                 quote_spanned!(span=> ::std::vec![#(#values)*; #count])
             }
             Form::Struct(constructor) => {
-                let mut fields: Vec<_> = parts.iter().zip(values).collect();
-                fields.sort_by_key(|((step, _), _)| match step {
+                let mut fields: Vec<_> = parts.iter().collect();
+                fields.sort_by_key(|(step, _)| match step {
                     Step::Field(member) | Step::Variant(_, member) => member_name(member),
                     _ => String::new(),
                 });
-                let values = fields.into_iter().map(|(_, value)| value);
+                let values = fields.into_iter().map(|(_, part)| self.for_field(part));
                 quote_spanned!(span=> #constructor(::core::marker::PhantomData::<__S>, #(#values),*))
             }
             Form::Wrap(function, like) => {

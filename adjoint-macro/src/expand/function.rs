@@ -5,7 +5,7 @@ use quote::format_ident;
 use syn::ItemFn;
 
 use super::{Planned, allow_unused, or_placeholder, plan, take_body};
-use crate::emit::header::Header;
+use crate::emit::header::{Header, callee_name};
 use crate::emit::{entry, quiet};
 use crate::errors::Errors;
 use crate::ir::{Form, Function, Rhs, Step, Stmt};
@@ -40,18 +40,19 @@ pub fn expand(function: &mut ItemFn, options: TokenStream, errors: &mut Errors) 
         .and_then(|planned| with_varying_floats(&signature, &body, planned));
     let sweeps = or_placeholder(planned.map(|planned| planned.emit(&header.lifting)), errors);
     let (sweep_name, batch_name) = (format_ident!("__sweep"), format_ident!("__batch_sweep"));
-    let sweep = header.sweep(&sweep_name, &code!());
+    let sweep = header.sweep(&sweep_name, &code!(&self,));
+    let callee = callee_name(&signature.name);
     let published = header.signature_function(
-        &format_ident!("__needs_the_adjoint_attribute"),
+        &format_ident!("__signature"),
         &code!(),
-        &code!(()),
+        &code!(#callee),
         &code!(),
     );
     let (batch_sweep, (entry_points, beside)) = match &per_item {
         Some((signature, planned)) => {
             let varying = Header::new(signature, Vec::new());
             let (head, body) = (
-                varying.sweep(&batch_name, &code!()),
+                varying.sweep(&batch_name, &code!(&self,)),
                 planned.emit(&varying.lifting),
             );
             (
@@ -75,9 +76,18 @@ pub fn expand(function: &mut ItemFn, options: TokenStream, errors: &mut Errors) 
         #quiet
         impl #name {
             #[doc(hidden)] #[inline(always)] #visibility #published
-            #[doc(hidden)] #[inline] #visibility #sweep { #sweeps }
-            #batch_sweep
             #entry_points
+        }
+
+        #[doc(hidden)]
+        #[derive(::core::default::Default)]
+        #quiet
+        #visibility struct #callee;
+
+        #quiet
+        impl #callee {
+            #[inline] #visibility #sweep { #sweeps }
+            #batch_sweep
         }
 
         #beside

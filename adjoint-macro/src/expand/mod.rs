@@ -141,3 +141,16 @@ fn take_body(body: &mut syn::Block) -> syn::Block {
 fn allow_unused(attributes: &mut Vec<syn::Attribute>) {
     attributes.push(syn::parse_quote!(#[allow(dead_code)]));
 }
+
+/// `call` with the callee's name made to come from the macro that is running.
+pub fn blame_attribute(call: TokenStream) -> TokenStream {
+    let Ok(mut function) = syn::parse2::<syn::ExprPath>(call.clone()) else {
+        return call;
+    };
+    if let Some(callee) = function.path.segments.iter_mut().nth_back(1) {
+        callee
+            .ident
+            .set_span(crate::ir::hygienic(callee.ident.span()));
+    }
+    function.into_token_stream()
+}

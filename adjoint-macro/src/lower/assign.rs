@@ -184,6 +184,13 @@ impl Lowerer {
 
     /// The variables that the value of `source` may point into, mutably.
     fn borrowed_by(&self, source: &Expr) -> Vec<Ident> {
+        // The runtime's wrappers hand their argument on.
+        let source = match source {
+            Expr::Call(wrapper) if crate::spelling::names(&wrapper.func, "__private") => {
+                wrapper.args.first().unwrap_or(source)
+            }
+            other => other,
+        };
         let may_borrow = matches!(
             peel(source),
             Expr::Reference(_) | Expr::MethodCall(_) | Expr::Path(_) | Expr::If(_) | Expr::Tuple(_)

@@ -50,6 +50,9 @@ impl Lowerer {
         let (name, owner) = (last_name(&function.path), owner_name(&function.path));
         let arguments: Vec<_> = call.args.iter().collect();
         if let Some(value) = self.call_of_std(call, &owner, &name) {
+            if name != "detach" && !name.starts_with(super::library::INTRINSIC) {
+                self.prove_std_function(&call.func, &owner, &name);
+            }
             return value;
         }
         let is_error = name == "Err";
@@ -325,29 +328,37 @@ impl Lowerer {
         });
         let effects = Effects::of(&closure.body);
         let returns = effects.returns();
+        let in_library = self.in_library;
         Function::new(closure.inputs.len(), effects.any(), move |this, values| {
-            let closure = this.fresh_copy(&closure);
-            closure
-                .inputs
-                .iter()
-                .zip(values)
-                .for_each(|(pattern, value)| this.bind(pattern, value));
-            if !returns {
-                let value = this.expr(&closure.body);
-                return this.settle(value);
-            }
-            this.with_slot(&closure, |this, slot| {
-                this.labelled(|this, exit| {
-                    let outer = this.returns.replace(Target {
-                        exit,
-                        next: None,
-                        slot: slot.clone(),
-                    });
-                    let value = this.expr(&closure.body);
-                    this.fill(slot, value);
-                    this.returns = outer;
+            let outer = std::mem::replace(&mut this.in_library, in_library);
+            let value = this.inline(&closure, values, returns);
+            this.in_library = outer;
+            value
+        })
+    }
+
+    fn inline(&mut self, closure: &syn::ExprClosure, values: Vec<Value>, returns: bool) -> Value {
+        let closure = self.fresh_copy(closure);
+        closure
+            .inputs
+            .iter()
+            .zip(values)
+            .for_each(|(pattern, value)| self.bind(pattern, value));
+        if !returns {
+            let value = self.expr(&closure.body);
+            return self.settle(value);
+        }
+        self.with_slot(&closure, |this, slot| {
+            this.labelled(|this, exit| {
+                let outer = this.returns.replace(Target {
+                    exit,
+                    next: None,
+                    slot: slot.clone(),
                 });
-            })
+                let value = this.expr(&closure.body);
+                this.fill(slot, value);
+                this.returns = outer;
+            });
         })
     }
 

@@ -224,14 +224,18 @@ impl Lowerer {
         let snapshots = self.snapshots(&repeat.attrs);
         let visible = snapshots.map(|_| self.bindings.clone());
         let (returns, body) = (self.returns.clone(), Rc::new(repeat.clone()));
+        let in_library = self.in_library;
         let consumer = Function::new(1, true, move |this, mut item| {
             // An adaptor's own code may lie between the loop and its body.
-            let outer = std::mem::replace(&mut this.returns, returns.clone());
+            let outer = (
+                std::mem::replace(&mut this.returns, returns.clone()),
+                std::mem::replace(&mut this.in_library, in_library),
+            );
             this.trip(body.label.as_ref(), |this| {
                 this.bind(&body.pat, item.remove(0));
                 this.statements(&body.body)
             });
-            this.returns = outer;
+            (this.returns, this.in_library) = outer;
             Value::unit()
         });
         self.breakable(&repeat.label, repeat.label.as_ref(), |this, _| {

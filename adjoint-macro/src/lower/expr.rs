@@ -288,6 +288,11 @@ impl Lowerer {
         }
         match ty.to_token_stream().to_string().as_str() {
             "f64" => self.as_float(value),
+            name if Kind::of(ty) == Kind::Named && name != "f32" => {
+                // It compiles only if the name is an alias of `f64`.
+                self.push(Stmt::Run(parse_quote!(::core::convert::identity::<#ty>(0.0_f64))));
+                self.as_float(value)
+            }
             name if INTEGERS.contains(&name) => {
                 let (place, rt) = (self.place(value), runtime(self.span));
                 let code = quote_spanned!(hygienic(self.span)=> stack.common(|lane| #rt::Convert::lane(it0, lane) as #ty)?);

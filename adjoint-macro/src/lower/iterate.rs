@@ -165,6 +165,20 @@ impl Lowerer {
         }
     }
 
+    /// [`Self::passive_iterable`] for the receiver of what looks like a method of `Iterator`.
+    pub(super) fn passive_iterator(&mut self, code: &Expr) -> Iter {
+        match self.passive_iterable(code) {
+            Iter::Native(plain) => {
+                let (rt, code) = (runtime(self.span), plain.code.clone());
+                Iter::Native(Plain {
+                    code: syn::parse_quote_spanned!(crate::ir::hygienic(self.span)=> #rt::iterator(#code)),
+                    ..plain
+                })
+            }
+            indexed => indexed,
+        }
+    }
+
     fn is_indexable(&self, code: &Expr) -> bool {
         match peel(code) {
             Expr::Range(range) => range.start.as_ref().is_some_and(|start| {

@@ -28,6 +28,7 @@ pub fn always_panics(expr: &Expr) -> bool {
 
 impl Lowerer {
     pub(super) fn invocation(&mut self, invocation: &Macro) -> Value {
+        self.prove_std_macro(&invocation.path);
         if let Some(array) = vec_contents(invocation) {
             return self.sequence(&array, true);
         }

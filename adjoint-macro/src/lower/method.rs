@@ -31,11 +31,18 @@ impl Lowerer {
         );
         let expected = turbofish_kind(call).or(std::mem::take(&mut self.expected));
         let mut receiver = self.expr(&call.receiver);
-        if matches!(&receiver, Value::Plain(plain) if library::takes_iterator(&name, &plain.kind, &arguments))
+        if matches!(&receiver, Value::Plain(plain) if library::takes_iterator(&name, &plain.kind, &arguments) && !crate::syntax::is_constant(&plain.code))
             && arguments.iter().any(|argument| !self.is_plain(argument))
             && let Value::Plain(plain) = &receiver
         {
-            receiver = Value::Iter(self.passive_iterable(&plain.code));
+            receiver = Value::Iter(self.passive_iterator(&plain.code));
+        }
+        // A constant with a `map` is taken for an array.
+        if let Value::Plain(plain) = &mut receiver
+            && name == "map"
+            && crate::syntax::is_constant(&plain.code)
+        {
+            plain.kind = plain.kind.clone().or(Kind::Unknown.sequence());
         }
         if let (Value::Plain(_), true) = (&receiver, library::takes_no_closure(&arguments)) {
             return self.method_of_passive(call, receiver, &arguments, expected);
@@ -157,6 +164,7 @@ impl Lowerer {
             return Some(value);
         }
         if arguments.is_empty() && (listed(VIEWS, &name) || listed(MUTABLE_VIEWS, &name)) {
+            self.prove_viewable(receiver);
             return Some(
                 receiver
                     .clone()
@@ -164,6 +172,11 @@ impl Lowerer {
                     .0
                     .borrowed(listed(MUTABLE_VIEWS, &name)),
             );
+        }
+        if may_be(matches!(kind, Kind::Sequence(_)))
+            && library::is_slice_method(&name, arguments.len())
+        {
+            self.prove_slice_method(receiver, method, arguments.len());
         }
         if may_be(matches!(kind, Kind::Sequence(_)))
             && let Some(value) = self.sequence_method(receiver, &name, arguments)

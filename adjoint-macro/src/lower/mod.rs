@@ -10,6 +10,7 @@ mod checkpoint;
 mod control;
 mod expr;
 mod guess;
+mod identity;
 mod iterate;
 mod library;
 mod macros;
@@ -128,6 +129,8 @@ struct Lowerer {
     expected: Kind,
     /// Whether the value being lowered can only end up in an error message.
     in_message: bool,
+    /// Whether the code being lowered is one of our own templates.
+    in_library: bool,
     self_kind: Kind,
     span: Span,
     errors: Errors,
@@ -148,6 +151,7 @@ impl Lowerer {
             depth: 0,
             expected: Kind::Unknown,
             in_message: false,
+            in_library: false,
             self_kind,
             span,
             errors: Errors::default(),

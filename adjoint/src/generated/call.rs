@@ -400,7 +400,7 @@ read_only_arguments!(ActiveValue VaryingValue, ActiveRef VaryingRef);
 
 arguments! {
     ActiveMut: Lent<&'a mut T>, [?Sized] => Passed<&'a mut T, Direct>, |x, _| passed(x);
-    PassiveValue: Lent<&'a T>, [Discrete + Clone] => Passed<T, Skip>, |x, _| passed(x.clone());
+    PassiveValue: Lent<&'a T>, [Discrete] => Passed<T::Owned, Skip>, |x, _| passed(x.owned());
     PassiveValue: Fixed<&'a T>, [Clone] => Passed<T, Skip>, |x, _| passed(x.clone());
     PassiveValue: Fixed<&'a mut T>, [Clone] => Passed<T, Skip>, |x, _| passed(x.clone());
     PassiveValue: Varied<&'a T>, [Shape<S>] => Passed<T::Primal, Skip>, |x, stack| passed(detached(x, stack)?);

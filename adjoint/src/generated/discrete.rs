@@ -11,12 +11,33 @@ use crate::sweep::{Lifted, Real};
     label = "its derivative would be lost",
     note = "remove `#[passive]` from the parameter, or wrap the value in `adjoint::detach`"
 )]
-pub trait Discrete {}
+pub trait Discrete {
+    /// Where the trait is not met, this type is unknown, which spares the user a second error.
+    type Owned;
+    fn owned(&self) -> Self::Owned;
+}
 
-impl<T: Discrete> Discrete for [T] {}
-impl<T: Discrete> Discrete for Vec<T> {}
-impl<T: Discrete> Discrete for Option<T> {}
-impl<T: Discrete, const N: usize> Discrete for [T; N] {}
+macro_rules! discrete_containers {
+    ($([$($generics:tt)*] $container:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Discrete for $container {
+            type Owned = <Self as ToOwned>::Owned;
+
+            #[inline(always)]
+            fn owned(&self) -> Self::Owned {
+                self.to_owned()
+            }
+        }
+    )*};
+}
+discrete_containers!(
+    [T: Discrete + Clone] [T],
+    [T: Discrete + Clone] Vec<T>,
+    [T: Discrete + Clone] Option<T>,
+    [T: Discrete + Clone, const N: usize] [T; N],
+    [A: Discrete + Clone, B: Discrete + Clone] (A, B),
+    [A: Discrete + Clone, B: Discrete + Clone, C: Discrete + Clone] (A, B, C)
+);
 
 /// A place that passive code may read directly.
 #[diagnostic::on_unimplemented(
@@ -30,12 +51,12 @@ pub trait Whole {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Discrete + ToOwned + ?Sized> Whole for T {
+impl<T: Discrete + ?Sized> Whole for T {
     type Plain = T::Owned;
 
     #[inline(always)]
     fn whole(&self) -> T::Owned {
-        self.to_owned()
+        self.owned()
     }
 }
 
@@ -66,7 +87,7 @@ impl<T: ?Sized> Modify for Inert<T> {
 
 macro_rules! discrete {
     ($($type:ty),*) => {$(
-        impl Discrete for $type {}
+        discrete_containers!([] $type);
 
         impl Modify for $type {
             type Plain = Self;
@@ -201,4 +222,28 @@ pub fn count_through<T: Integer>(start: T, end: T) -> usize {
     start
         .count_to(end)
         .saturating_add(usize::from(start <= end))
+}
+
+/// A twin on its way into a field.
+#[diagnostic::on_unimplemented(
+    message = "this value does not suit its field",
+    note = "an active value cannot go into a `#[passive]` field unless wrapped in `adjoint::detach`"
+)]
+pub trait IntoField<Field> {
+    fn into_field(self) -> Field;
+}
+
+impl<T> IntoField<T> for T {
+    #[inline(always)]
+    fn into_field(self) -> T {
+        self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Discrete> IntoField<Inert<T>> for T {
+    #[inline(always)]
+    fn into_field(self) -> Inert<T> {
+        Inert(self)
+    }
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::BorrowMut;
 
+use bytemuck::TransparentWrapper;
+
 use super::{Adjoint, Convert, MAX_LANES, Mismatch, Source, Twin};
 use crate::Differentiable;
 use crate::scalar::{COMPLEX_STEP, Complex, Dual, Kernel, Lanes, Scalar, dispatch};
@@ -124,6 +126,44 @@ impl<T: Source + ?Sized> Input<T, Dual<f64>> {
         outcome.expect("a zero gradient has its value's shape");
         tangent
     }
+}
+
+/// A slice of floats and its adjoint, which a scalar sweep uses where the caller keeps them.
+pub struct InPlace<'a, Value> {
+    pub value: Value,
+    pub bar: &'a mut [Real<f64>],
+}
+
+#[inline(always)]
+#[track_caller]
+pub fn in_place<'a, Value>(value: Value, adjoint: &'a mut [f64], name: &str) -> InPlace<'a, Value>
+where
+    Value: std::ops::Deref<Target = [Real<f64>]>,
+{
+    if value.len() != adjoint.len() {
+        require_shape(
+            Err(Mismatch::Length {
+                value: value.len(),
+                given: adjoint.len(),
+            }),
+            "adjoint",
+            name,
+        );
+    }
+    InPlace {
+        value,
+        bar: reals_mut(adjoint),
+    }
+}
+
+#[inline(always)]
+pub fn reals(floats: &[f64]) -> &[Real<f64>] {
+    Real::wrap_slice(floats)
+}
+
+#[inline(always)]
+pub fn reals_mut(floats: &mut [f64]) -> &mut [Real<f64>] {
+    Real::wrap_slice_mut(floats)
 }
 
 /// The outcome of a sweep with one lane.

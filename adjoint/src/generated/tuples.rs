@@ -1,6 +1,6 @@
 //! Tuples as differentiable values, twins and adjoints: everything goes part by part.
 
-use super::{Adjoint, Blank, Convert, Discrete, Mismatch, Record, Twin};
+use super::{Adjoint, Blank, Convert, Mismatch, Record, Twin};
 use crate::Differentiable;
 use crate::scalar::Scalar;
 use crate::sweep::{Bar, Lifted};
@@ -96,7 +96,6 @@ macro_rules! tuples {
         }
 
         impl<$($part),+> Record for ($($part,)+) {}
-        impl<$($part: Discrete),+> Discrete for ($($part,)+) {}
     )*};
 }
 

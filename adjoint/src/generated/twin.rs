@@ -366,3 +366,9 @@ pub fn repeat<T: Clone, const N: usize>(value: T) -> [T; N] {
         |_| value.clone(),
     )
 }
+
+/// The twin of the user's own default.
+#[inline(always)]
+pub fn default<T: Twin<Primal: Default>>() -> T {
+    T::embed(T::Primal::default())
+}

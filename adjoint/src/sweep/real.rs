@@ -2,10 +2,12 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use bytemuck::TransparentWrapper;
+
 use crate::scalar::Scalar;
 
 /// An active `f64`. It is a type of its own, so handing one to unannotated code cannot compile.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, TransparentWrapper)]
 #[repr(transparent)]
 pub struct Real<S>(pub S);
 

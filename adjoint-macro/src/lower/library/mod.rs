@@ -109,6 +109,15 @@ pub fn takes_iterator(name: &str, kind: &Kind, arguments: &[&Expr]) -> bool {
         && (is_known(Family::Adaptor) || is_known(Family::Consumer))
 }
 
+pub fn is_slice_method(name: &str, arguments: usize) -> bool {
+    let is_primitive = if arguments == 0 {
+        name == "to_vec"
+    } else {
+        arguments == 1 && (name == "windows" || name.starts_with("chunks"))
+    };
+    is_primitive || method(Family::Sequence, name, arguments).is_some()
+}
+
 pub fn takes_no_closure(arguments: &[&Expr]) -> bool {
     !arguments
         .iter()
@@ -176,7 +185,9 @@ impl Lowerer {
         });
         let mut closure: Expr = parse_quote!(#source);
         Renamer::for_copy(site, 0).visit_expr_mut(&mut closure);
+        let outer = std::mem::replace(&mut self.in_library, true);
         let function = self.function_of(&closure, values.len());
+        self.in_library = outer;
         (function.body)(self, values)
     }
 
@@ -268,11 +279,11 @@ impl Lowerer {
                     quote_spanned!(span=> #rt::rebase::<__S, _>(it0, &#values.__lift::<__S>())),
                 )
             }
-            ("blank", []) => self.inspect(
+            ("default", []) => self.inspect(
                 Role::Value,
                 Kind::Unknown,
                 Vec::new(),
-                quote_spanned!(span=> #rt::Blank::blank()),
+                quote_spanned!(span=> #rt::default()),
             ),
             (rule, [x]) if crate::rules::is_special(rule) => {
                 let x = self.float(x.clone());

@@ -13,7 +13,7 @@ pub const METHODS: Table = table! {
     };
     unwrap_or => |option, default| if let Some(value) = option { value } else { default };
     unwrap_or_else => |option, f| if let Some(value) = option { value } else { f() };
-    unwrap_or_default => |option| if let Some(value) = option { value } else { __adjoint_blank() };
+    unwrap_or_default => |option| if let Some(value) = option { value } else { __adjoint_default() };
     is_some | is_ok => |option| if let Some(_) = option { true } else { false };
     is_none | is_err => |option| if let Some(_) = option { false } else { true };
     is_some_and | is_ok_and => |option, f| if let Some(value) = option { f(value) } else { false };

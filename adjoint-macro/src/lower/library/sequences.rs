@@ -180,7 +180,7 @@ pub const FUNCTIONS: Table = table! {
     };
     mem_take => |target| {
         let old = *target;
-        *target = __adjoint_blank();
+        *target = __adjoint_default();
         old
     };
     array_from_fn => |f| {
