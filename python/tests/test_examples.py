@@ -9,16 +9,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import ROOT
+from scipy.special import ndtr
+
+HESTON = runpy.run_path(str(ROOT / "python" / "examples" / "calibrate_heston.py"))
 
 
-def test_heston_is_recovered_from_exact_prices() -> None:
-    example = runpy.run_path(str(ROOT / "python" / "examples" / "calibrate_heston.py"))
-    exact, true = example["fourier_prices"], example["TRUE"]
-    fitted = example["calibrate"](exact(true), paths=20_000)
-    # The fit reprices every quote, by the exact formula, to within the noise of so few paths.
-    assert np.abs(exact(example["GUESS"]) / exact(true) - 1).max() > 0.5
-    np.testing.assert_allclose(exact(fitted), exact(true), rtol=0.08)
-    np.testing.assert_allclose(fitted, true, rtol=0.35)
+def test_calibration_recovers_the_parameters_behind_the_quotes() -> None:
+    """Quotes from the same paths have an exact fit, which only a right Jacobian finds closely."""
+    quotes, _ = HESTON["simulate"](HESTON["TRUE"], 1024)
+    np.testing.assert_allclose(HESTON["calibrate"](quotes, 1024), HESTON["TRUE"], rtol=0.01)
+
+
+def test_the_examples_exact_prices_become_black_scholes_without_vol_of_vol() -> None:
+    spot, rate, vol = HESTON["SPOT"], HESTON["RATE"], 0.2
+    strike, expiry = np.array(HESTON["OPTIONS"]).T
+    bond, spread = strike * np.exp(-rate * expiry), vol * np.sqrt(expiry)
+    d1, sign = np.log(spot / bond) / spread + spread / 2, np.where(strike < spot, -1, 1)
+    wanted = sign * (spot * ndtr(sign * d1) - bond * ndtr(sign * (d1 - spread)))
+    prices = HESTON["fourier_prices"]((vol**2, 1.0, vol**2, 1e-3, 0.0))
+    np.testing.assert_allclose(prices, wanted, rtol=1e-4)
 
 
 @pytest.mark.parametrize("page", ["docs/python.md", "python/README.md"])

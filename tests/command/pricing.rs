@@ -1,12 +1,6 @@
 //! `price`, `check` and `example`: flags, streams, files and exit statuses.
 
-use crate::shell::{Shell, assert_mentions};
-
-const CALL: &str = "\
-model = { type = 'black-scholes', spot = 100, vol = 0.2, rate = 0.05 }
-trades = [{ type = 'european', side = 'call', strike = 100, expiry = 1 }]
-simulation = { paths = 20000, seed = 7 }
-";
+use crate::shell::{CALL, Shell, assert_mentions};
 
 fn with_call() -> Shell {
     let shell = Shell::new();

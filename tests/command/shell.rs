@@ -5,6 +5,12 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
+pub const CALL: &str = "\
+model = { type = 'black-scholes', spot = 100, vol = 0.2, rate = 0.05 }
+trades = [{ type = 'european', side = 'call', strike = 100, expiry = 1 }]
+simulation = { paths = 20000, seed = 7 }
+";
+
 pub struct Shell(tempfile::TempDir);
 
 pub struct Ran {

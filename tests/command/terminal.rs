@@ -1,9 +1,6 @@
 //! Closed pipes, Ctrl-C and the progress bar.
 
-use std::io::Read;
-use std::process::Stdio;
-
-use crate::shell::{Shell, assert_mentions};
+use crate::shell::{CALL, Shell, assert_mentions};
 
 #[test]
 fn a_closed_pipe_is_no_failure() {
@@ -34,11 +31,13 @@ fn a_full_disk_is_a_failure() {
 #[test]
 #[cfg(target_os = "linux")]
 fn on_a_terminal_a_long_run_shows_a_bar_and_ctrl_c_gives_the_estimate_so_far() {
-    use std::io::Write;
+    use std::io::{Read, Write};
+    use std::process::Stdio;
 
     let shell = Shell::new();
+    shell.write("call.toml", CALL);
     shell.write("r.html", "old");
-    let endless = "exec greeks price $JOBS/basket.toml --paths 1e11 --threads 1 --report r.html";
+    let endless = "exec greeks price call.toml --paths 1e11 --threads 1 --report r.html";
     let mut command = shell.command(&format!(
         "exec script -qec 'ulimit -t 60; stty cols 60; {endless}' /dev/null"
     ));
@@ -50,7 +49,8 @@ fn on_a_terminal_a_long_run_shows_a_bar_and_ctrl_c_gives_the_estimate_so_far() {
         .unwrap();
     let (mut keys, mut screen) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
     let mut shown = Vec::new();
-    while !shown.ends_with(b"Ctrl-C stops early") {
+    // The time left appears once some paths are done.
+    while !shown.ends_with(b" left; Ctrl-C stops early") {
         let mut byte = [0];
         screen.read_exact(&mut byte).expect("a progress bar");
         shown.extend(byte);
@@ -60,7 +60,7 @@ fn on_a_terminal_a_long_run_shows_a_bar_and_ctrl_c_gives_the_estimate_so_far() {
     assert_eq!(child.wait().unwrap().code(), Some(1));
     assert_mentions(
         &String::from_utf8_lossy(&shown),
-        &["PARTIAL", "Price  ", "spot[4]"],
+        &["PARTIAL", "Price  ", "delta"],
     );
     assert_eq!(shell.read("r.html"), "old");
 }
