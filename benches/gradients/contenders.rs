@@ -59,7 +59,7 @@ type Run<'a> = Box<dyn FnMut(usize, &mut [f64]) -> f64 + 'a>;
 
 pub struct Contender<'a> {
     pub method: Method,
-    /// How many samples make one timing: fewer for the slow methods.
+    /// How many samples make one timing.
     pub samples: usize,
     pub run: Run<'a>,
 }
@@ -85,12 +85,15 @@ pub fn all<W: Workload>(problem: &Problem) -> Vec<Contender<'_>> {
     ];
     runs.extend(W::simplified().map(|adjoint| (Method::Simplified, one_by_one(problem, adjoint))));
     let contender = |(method, run)| {
-        let slowness = match method {
-            Method::Aad => 8,
-            Method::Bumping => problem.inputs.len(),
-            _ => 1,
+        // Short timings are the likeliest to go undisturbed. But `grad_batch` starts each call with
+        // no memory, so it needs a batch large enough to pay for that.
+        let share = match method {
+            Method::Batch => 1,
+            Method::Aad => 16,
+            Method::Bumping => 4 * problem.inputs.len(),
+            _ => 4,
         };
-        let samples = problem.count.div_ceil(slowness).next_multiple_of(WIDEST);
+        let samples = problem.count.div_ceil(share).next_multiple_of(WIDEST);
         Contender {
             method,
             samples,

@@ -44,7 +44,7 @@ impl Options {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
         let mut options = Self {
             words: Vec::new(),
-            rounds: 40,
+            rounds: 100,
             svg: None,
             json: None,
         };

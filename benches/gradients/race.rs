@@ -42,7 +42,7 @@ pub fn race<W: Workload>(name: &'static str, rounds: usize) -> Result<Row, Strin
         let Contender { samples, run, .. } = &mut field[k];
         black_box(run(*samples, black_box(&mut gradient)));
     });
-    let plain = seconds[0] / problem.count as f64;
+    let plain = seconds[0] / field[0].samples as f64;
     let ratio = |(contender, seconds): (Contender, f64)| {
         (contender.method, seconds / contender.samples as f64 / plain)
     };

@@ -197,7 +197,7 @@ impl Workload for Ode {
         let slope = |state: [T; SPECIES]| -> [T; SPECIES] {
             from_fn(|i| {
                 let row = rivalry[i * SPECIES..].iter().zip(&state);
-                state[i] * row.fold(growth[i], |net, (&a, &x)| net - a * x)
+                state[i] * (growth[i] - row.map(|(&a, &x)| a * x).sum::<T>())
             })
         };
         let (mut state, mut sum) = (from_fn(|i| T::from(sample[i])), T::zero());
