@@ -36,7 +36,14 @@ pub trait Differentiable: Sized + 'static {
 /// How an adjoint, a direction or a seed differs in shape from its value.
 #[derive(Debug)]
 pub enum Mismatch {
-    Length { value: usize, given: usize },
+    Length {
+        value: usize,
+        given: usize,
+    },
+    Shape {
+        value: (usize, usize),
+        given: (usize, usize),
+    },
     Variant,
 }
 
@@ -49,6 +56,10 @@ impl fmt::Display for Mismatch {
                     "has length {given}, but the value has length {value}"
                 )
             }
+            Self::Shape { value, given } => write!(
+                formatter,
+                "has shape {given:?}, but the value has shape {value:?}"
+            ),
             Self::Variant => formatter.write_str("is of another variant than the value"),
         }
     }

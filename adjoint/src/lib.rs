@@ -20,6 +20,8 @@ extern crate self as adjoint;
 pub mod __private;
 mod check;
 mod differentiable;
+#[cfg(feature = "nalgebra")]
+mod matrices;
 #[doc(hidden)]
 pub mod rules;
 pub mod scalar;

@@ -146,6 +146,14 @@ pub fn guess_result(function: &Path, first_argument: Option<Kind>) -> Kind {
         ("Vec", _) | ("array", "from_fn") => Kind::Unknown.sequence(),
         ("f64", _) => Kind::Float,
         _ if INTEGERS.contains(&owner.as_str()) => Kind::Discrete,
+        // nalgebra's `Vector3` and the like have the methods of a sequence.
+        _ if listed(
+            "Vector RowVector Matrix",
+            owner.split(char::is_numeric).next().unwrap_or_default(),
+        ) && owner.ends_with(char::is_numeric) =>
+        {
+            Kind::Named
+        }
         _ if is_capitalised(&name) || is_capitalised(&owner) && listed("new default", &name) => {
             Kind::Own
         }

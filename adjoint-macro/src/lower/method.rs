@@ -163,6 +163,18 @@ impl Lowerer {
         {
             return Some(value);
         }
+        // A matrix is no slice, so its entries are taken as a range.
+        if let (Value::Place(place), _) = receiver.clone().peeled()
+            && listed("as_slice as_mut_slice", &name)
+            && may_be(false)
+        {
+            let whole = Value::Place(place);
+            let (start, end) = (self.fixed_index(0), self.length(&whole));
+            return Some(
+                self.subslice(whole, start, end)
+                    .borrowed(name != "as_slice"),
+            );
+        }
         if arguments.is_empty() && (listed(VIEWS, &name) || listed(MUTABLE_VIEWS, &name)) {
             self.prove_viewable(receiver);
             return Some(

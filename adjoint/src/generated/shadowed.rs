@@ -3,6 +3,8 @@
 //! Where a receiver's type is spelt by a name, it may be an alias of `f64` or the user's own type.
 //! Such calls go through method resolution, and land here unless the user's method comes first.
 
+#[cfg(feature = "nalgebra")]
+pub use crate::matrices::*;
 use crate::{Differentiable, adjoint};
 
 macro_rules! float_methods {

@@ -4,10 +4,10 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use bytemuck::TransparentWrapper;
 
-use crate::scalar::Scalar;
+use crate::scalar::{Mask, Scalar};
 
 /// An active `f64`. It is a type of its own, so handing one to unannotated code cannot compile.
-#[derive(Clone, Copy, Debug, Default, PartialEq, TransparentWrapper)]
+#[derive(Clone, Copy, Debug, Default, TransparentWrapper)]
 #[repr(transparent)]
 pub struct Real<S>(pub S);
 
@@ -16,6 +16,13 @@ impl<S: Scalar> Real<S> {
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self(S::splat(value))
+    }
+}
+
+/// Whether the values are equal in every lane, whatever derivatives they carry.
+impl<S: Scalar> PartialEq for Real<S> {
+    fn eq(&self, other: &Self) -> bool {
+        Scalar::eq(self.0, other.0).all()
     }
 }
 
