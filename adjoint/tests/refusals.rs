@@ -1,0 +1,6 @@
+//! Code that must not compile, with the messages that its author should see.
+
+#[test]
+fn each_refusal_has_its_message() {
+    trybuild::TestCases::new().compile_fail("../tests/ui/*.rs");
+}
