@@ -81,6 +81,11 @@ pub fn is_constant(expr: &Expr) -> bool {
         Expr::Unary(unary) => matches!(unary.op, UnOp::Neg(_)) && is_constant(&unary.expr),
         Expr::Binary(binary) => is_constant(&binary.left) && is_constant(&binary.right),
         Expr::Cast(cast) => is_constant(&cast.expr),
+        Expr::Call(call) => {
+            crate::spelling::names(&call.func, "count_to")
+                && is_transparent_call(&call.func)
+                && call.args.iter().all(is_constant)
+        }
         _ => false,
     }
 }

@@ -99,10 +99,15 @@ pub(crate) fn pair_items<T: Differentiable, S: Scalar>(
             given: gradients.len(),
         });
     }
-    for ((value, gradient), bar) in values.iter().zip(gradients).zip(bars) {
-        value.pair(gradient, bar, visit)?;
-    }
-    Ok(())
+    S::enter(
+        #[inline(always)]
+        || {
+            for ((value, gradient), bar) in values.iter().zip(gradients).zip(bars) {
+                value.pair(gradient, bar, visit)?;
+            }
+            Ok(())
+        },
+    )
 }
 
 impl<T: Differentiable> Differentiable for Vec<T> {

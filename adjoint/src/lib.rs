@@ -50,3 +50,10 @@ impl detach {
     #[doc(hidden)]
     pub fn __is_from_adjoint() {}
 }
+
+/// The manual's snippets are tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/attribute.md")]
+#[doc = include_str!("../../docs/rules.md")]
+struct Manual;

@@ -171,7 +171,9 @@ impl Entries<'_> {
             let result = #rt::given(#callee.#sweep(stack, #rt::Forward, signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
             #callee.#sweep(stack, #rt::Reverse, signature(), #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
             let value = #value;
-            outputs.extend((0..items.len()).map(|lane| (value.lane(lane), #gradient)));
+            for lane in 0..items.len() {
+                outputs.push((value.lane(lane), #gradient));
+            }
             ::core::result::Result::Ok(())
         }
     }

@@ -359,6 +359,61 @@ impl<'a> Entries<'a> {
         code!(Self::backward::<#scalar, #(#generics),*>(stack, #(&mut #inputs.bar,)* #seed);)
     }
 
+    /// [`Self::backward`] on `f64`, first without guards where that can be undone.
+    fn scalar_backward(&self, seed: &TokenStream) -> TokenStream {
+        let (rt, guarded, signature) = (
+            rt(),
+            self.backward(&code!(f64), seed),
+            self.header.signature,
+        );
+        if self
+            .entries
+            .iter()
+            .any(|entry| entry.is_written() && entry.is_cached())
+        {
+            return guarded;
+        }
+        let bars = self.entries.iter().map(
+            |Entry {
+                 input, parameter, ..
+             }| {
+                if parameter.is_active() {
+                    code!(&mut #input.bar)
+                } else {
+                    code!(())
+                }
+            },
+        );
+        let (callee, generics) = (
+            super::header::callee_name(&signature.name),
+            self.header.generic_arguments(),
+        );
+        let (inputs, absent) = (
+            self.active().map(|entry| &entry.input).collect::<Vec<_>>(),
+            self.entries
+                .iter()
+                .map(|_| code!(::core::option::Option::None)),
+        );
+        let seed = if seed.is_empty() {
+            code!(#rt::Adjoint::zero())
+        } else {
+            code!(::core::clone::Clone::clone(&#seed))
+        };
+        code!('swept: {
+            let floats = 0 #(+ #rt::count_floats(&#inputs.bar))*;
+            if let ::core::option::Option::Some(haste) = #rt::Haste::begin(stack, floats, |copy| { #(#rt::Lifted::for_each(&#inputs.bar, &mut |bar| copy.push(bar));)* }) {
+                let signature = Self::__signature::<#(#generics),*>().0;
+                let _ = #callee.__sweep(stack, #rt::Hasty, signature, #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
+                if !(false #(| #rt::has_nan(&#inputs.bar))*) {
+                    break 'swept;
+                }
+                let mut earlier = haste.undo(stack);
+                #(#rt::Lifted::for_each_mut(&mut #inputs.bar, &mut |bar| *bar = #rt::given(earlier.next()));)*
+            }
+            #guarded
+        };)
+    }
+
     fn gradient(&self, read: &TokenStream) -> TokenStream {
         one_or_tuple(self.active().map(|entry| {
             let (input, argument) = (&entry.input, entry.borrowed());
@@ -482,7 +537,7 @@ impl<'a> Entries<'a> {
         let (inputs, forward, backward) = (
             self.inputs(&scalar),
             self.run(&code!(forward), &scalar, false),
-            self.backward(&scalar, &one),
+            self.scalar_backward(&one),
         );
         let (gradient, write_back) = (self.gradient(&code!(|bar| bar)), self.write_back(false));
         code!(#head {
@@ -530,7 +585,7 @@ impl<'a> Entries<'a> {
             [0, 1, 2].map(|when| steps.iter().map(move |steps| &steps[when]));
         let (forward, backward) = (
             self.run(&code!(forward), &scalar, false),
-            self.backward(&scalar, &seed),
+            self.scalar_backward(&seed),
         );
         code!(#head { #open #(#before)* #forward #seeding #(#between)* #backward #(#after)* result })
     }

@@ -176,6 +176,7 @@ impl Emitter<'_> {
                 }
                 Op::Div => quote_spanned!(span=> #(#operands)/ *),
                 Op::Rem => quote_spanned!(span=> #(#operands)%*),
+                Op::Min => quote_spanned!(span=> ::core::cmp::min(#(#operands),*)),
                 Op::Neg => quote_spanned!(span=> -#(#operands)*),
             },
             Rhs::Rule(name, _) => self.primitive(name, "value", rhs, &operands),
@@ -241,6 +242,14 @@ impl Emitter<'_> {
             Form::Tuple => quote_spanned!(span=> (#(#values,)*)),
             Form::Array => quote_spanned!(span=> [#(#values),*]),
             Form::Vec => quote_spanned!(span=> ::std::vec![#(#values),*]),
+            Form::RepeatArray(count)
+                if parts
+                    .iter()
+                    .filter_map(|(_, part)| part.twin())
+                    .all(|item| self.vars.is_float(item)) =>
+            {
+                quote_spanned!(span=> [#(#values)*; #count])
+            }
             Form::RepeatArray(count) => {
                 let rt = runtime(span);
                 quote_spanned!(span=> #rt::repeat::<_, { #count }>(#(#values)*))

@@ -112,9 +112,19 @@ impl Emitter<'_> {
                 code!((#to).__add(#from);)
             }
             Undo::Gather { from, to, mask } => {
+                // A named field may be a passive one.
+                let is_ours = !from.path.iter().any(|step| {
+                    matches!(
+                        step,
+                        crate::ir::Step::Field(_) | crate::ir::Step::Variant(..)
+                    )
+                });
                 let from = self.bar_reference(from);
                 let taken = match mask.map(|mask| &self.vars[mask].name) {
                     Some(mask) => code!(#rt::take_lanes::<__S>(#mask, #from)),
+                    None if to.is_some_and(|to| self.vars.is_float(to)) && is_ours => {
+                        code!(#rt::take_float(#from))
+                    }
                     None => code!(#rt::take(#from)),
                 };
                 match to.map(|to| self.bar(to)) {
@@ -145,7 +155,7 @@ impl Emitter<'_> {
         let (name, slope) = (&self.vars[factor].name, self.operand(factor));
         match self.sweeps.formulas.get(&factor) {
             Some(Rhs::Snapshot(_)) => code!(#rt::scale(&mut #to, #from, #sign #name);),
-            _ => code!(#rt::chain(&mut #to, #from, #sign #slope);),
+            _ => code!(#rt::chain(pass, &mut #to, #from, #sign #slope);),
         }
     }
 

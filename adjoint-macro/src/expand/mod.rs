@@ -4,6 +4,8 @@ mod custom;
 mod function;
 mod methods;
 mod operator;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;

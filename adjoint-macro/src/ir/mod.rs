@@ -4,6 +4,8 @@
 //! Passive code stays the user's own syntax, and only the forward sweep runs it. An active value
 //! is held as a *twin*. References are gone: each has become the place that it pointed to.
 
+#[cfg(test)]
+mod print;
 mod walk;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -164,6 +166,8 @@ pub enum Op {
     Div,
     Rem,
     Neg,
+    /// Of indices only.
+    Min,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -106,6 +106,7 @@ impl Lowerer {
         let var = self
             .vars
             .add(&original(name), Role::Variable, kind, name.span());
+        ty.into_iter().for_each(|ty| self.note_size(var, ty));
         let ty = ty.filter(|ty| crate::spelling::is_standard(ty)).cloned();
         self.push(Stmt::Declare(var, ty));
         self.remember(name, Value::Place(var.into()), true);

@@ -11,7 +11,7 @@ use super::value::{Function, Plain, Value};
 use super::{Lowerer, runtime};
 use crate::ir::{Op, Role, Stmt, Trips, Var};
 use crate::spelling::Kind;
-use crate::syntax::{grouped, listed, named, peel};
+use crate::syntax::{grouped, is_constant, listed, named, peel};
 
 #[derive(Clone)]
 pub enum Iter {
@@ -229,9 +229,28 @@ impl Lowerer {
                 RangeLimits::Closed(_) => parse_quote!(#rt::count_through(#start, #end)),
             })
             .map(|count| self.snapshot_index(count));
+        // The reverse sweep then knows the count too, and the optimiser can unroll it.
+        let len = match (range.start.as_deref(), range.end.as_deref(), len) {
+            (Some(start), Some(end), Some(len)) if is_constant(start) && is_constant(end) => {
+                let (len, past) = (
+                    &self.vars[len].name,
+                    i128::from(matches!(range.limits, RangeLimits::Closed(_))),
+                );
+                self.push(Stmt::Run(parse_quote!(#len)));
+                Some(self.snapshot_index(
+                    parse_quote!(#rt::Integer::count_to((#start) as i128, (#end) as i128 + #past)),
+                ))
+            }
+            _ => len,
+        };
         let first = match range.start.as_deref().map(crate::syntax::integer_literal) {
             Some(Some(0)) => None,
-            _ => Some(self.snapshot_index(parse_quote!(#start))),
+            _ => Some(
+                match range.start.as_deref().filter(|start| is_constant(start)) {
+                    Some(constant) => self.snapshot_index(constant.clone()),
+                    None => self.snapshot_index(parse_quote!(#start)),
+                },
+            ),
         };
         Indexed::new(len, move |this, counter| {
             let index = first.map_or(counter, |first| this.offset(Op::Add, first, counter));
@@ -347,14 +366,16 @@ impl Lowerer {
             } else {
                 end
             };
+            if !may_be_short {
+                this.sizes.insert(end, size);
+            }
             this.subslice(sequence.clone(), start, end)
                 .borrowed(mutable)
         })
     }
 
     fn least(&mut self, a: Var, b: Var) -> Var {
-        let (a, b) = (&self.vars[a].name, &self.vars[b].name);
-        self.snapshot_index(parse_quote!(usize::min(#a, #b)))
+        self.offset(Op::Min, a, b)
     }
 
     fn shorter(&mut self, a: Option<Var>, b: Option<Var>) -> Option<Var> {

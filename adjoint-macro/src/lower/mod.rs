@@ -122,6 +122,8 @@ struct Lowerer {
     returns: Option<Target>,
     /// How many jumps go to each label.
     jumps: Vec<usize>,
+    /// The length of each array whose type is written, and of the subslice that ends at each index.
+    sizes: BTreeMap<Var, Var>,
     /// How often each closure has been lowered.
     inlined: BTreeMap<usize, usize>,
     depth: usize,
@@ -147,6 +149,7 @@ impl Lowerer {
             loops: BTreeMap::new(),
             returns: None,
             jumps: Vec::new(),
+            sizes: BTreeMap::new(),
             inlined: BTreeMap::new(),
             depth: 0,
             expected: Kind::Unknown,
@@ -202,6 +205,7 @@ impl Lowerer {
             _ => "input".to_owned(),
         };
         let var = self.new_var(&hint, role, kind.clone());
+        self.note_size(var, crate::signature::referent(&parameter.ty));
         let value = match &parameter.mode {
             Mode::Passive => self.var_value(var),
             Mode::Callback(callback) => Self::callback(position, callback),

@@ -375,7 +375,26 @@ impl Lowerer {
         )
     }
 
+    pub(super) fn note_size(&mut self, var: Var, ty: &syn::Type) {
+        if let syn::Type::Array(array) = crate::spelling::bare(ty)
+            && is_constant(&array.len)
+        {
+            let size = self.snapshot_index(array.len.clone());
+            self.sizes.insert(var, size);
+        }
+    }
+
     pub(super) fn length(&mut self, sequence: &Value) -> Var {
+        let sized = match sequence.clone().peeled().0 {
+            Value::Place(Place { ref path, .. }) if let Some(Step::Range(_, end)) = path.last() => {
+                Some(*end)
+            }
+            Value::Place(place) => place.whole(),
+            _ => None,
+        };
+        if let Some(size) = sized.and_then(|sized| self.sizes.get(&sized)) {
+            return *size;
+        }
         let (rt, span) = (runtime(self.span), hygienic(self.span));
         match sequence.clone().peeled().0 {
             Value::Plain(plain) => {

@@ -1,11 +1,17 @@
 //! Adjoints. A zero one needs no knowledge of its value's size, since a `Vec` grows on demand.
 
+use super::{Pass, Reverse};
 use crate::scalar::Scalar;
 use crate::sweep::Real;
 
 pub trait Adjoint: Clone {
     fn zero() -> Self;
     fn add(&mut self, other: Self);
+
+    #[inline(always)]
+    fn zeros<const N: usize>() -> [Self; N] {
+        std::array::from_fn(|_| Self::zero())
+    }
 
     /// Sets every entry to zero, and keeps the memory.
     #[inline(always)]
@@ -27,6 +33,11 @@ impl<S: Scalar> Adjoint for Real<S> {
     #[inline(always)]
     fn add(&mut self, other: Self) {
         *self = *self + other;
+    }
+
+    #[inline(always)]
+    fn zeros<const N: usize>() -> [Self; N] {
+        [Self::zero(); N]
     }
 }
 
@@ -65,10 +76,7 @@ impl<B: Adjoint> Adjoint for Vec<B> {
 impl<B: Adjoint, const N: usize> Adjoint for [B; N] {
     #[inline(always)]
     fn zero() -> Self {
-        std::array::from_fn(
-            #[inline(always)]
-            |_| B::zero(),
-        )
+        B::zeros()
     }
 
     #[inline(always)]
@@ -111,6 +119,12 @@ pub fn take<B: Adjoint>(bar: &mut B) -> B {
     std::mem::replace(bar, B::zero())
 }
 
+/// [`take`] for a float, which is often added to again at once.
+#[inline(always)]
+pub fn take_float<S: Scalar>(bar: &mut Real<S>) -> Real<S> {
+    std::mem::replace(bar, empty())
+}
+
 /// The reverse of overwriting a float in some lanes only.
 #[inline(always)]
 pub fn take_lanes<S: Scalar>(mask: S::Mask, bar: &mut Real<S>) -> Real<S> {
@@ -131,8 +145,12 @@ pub fn total<B: Adjoint>(bars: impl IntoIterator<Item = B>) -> B {
 
 /// `bar += weight * slope`. A weight of zero adds nothing, even if the slope is NaN or infinite.
 #[inline(always)]
-pub fn chain<S: Scalar>(bar: &mut Real<S>, weight: Real<S>, slope: Real<S>) {
-    bar.0 = bar.0.add_weighted(weight.0, slope.0);
+pub fn chain<S: Scalar, P: Pass>(_: P, bar: &mut Real<S>, weight: Real<S>, slope: Real<S>) {
+    bar.0 = if P::GUARDS {
+        bar.0.add_weighted(weight.0, slope.0)
+    } else {
+        bar.0.add_product(weight.0, slope.0)
+    };
 }
 
 /// [`chain`] for a constant slope, where the optimiser can see that no guard is needed.
@@ -141,7 +159,7 @@ pub fn scale<S: Scalar>(bar: &mut Real<S>, weight: Real<S>, slope: f64) {
     if slope.is_finite() {
         bar.0 = bar.0.add_product(weight.0, S::splat(slope));
     } else {
-        chain(bar, weight, Real::splat(slope));
+        chain(Reverse, bar, weight, Real::splat(slope));
     }
 }
 

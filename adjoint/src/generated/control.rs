@@ -8,6 +8,8 @@ use super::{Adjoint, Mask, Real, Scalar, Twin};
 pub trait Pass: Copy + Default {
     const RECORDS: bool = false;
     const REVERSES: bool = false;
+    /// Whether a zero adjoint is kept from meeting a slope that is not finite.
+    const GUARDS: bool = true;
 }
 
 #[derive(Clone, Copy, Default)]
@@ -16,6 +18,15 @@ pub struct Evaluate;
 pub struct Forward;
 #[derive(Clone, Copy, Default)]
 pub struct Reverse;
+
+/// [`Reverse`] without guards. It is right unless it gives a NaN.
+#[derive(Clone, Copy, Default)]
+pub struct Hasty;
+
+impl Pass for Hasty {
+    const REVERSES: bool = true;
+    const GUARDS: bool = false;
+}
 
 impl Pass for Evaluate {}
 

@@ -4,9 +4,9 @@ use std::borrow::BorrowMut;
 
 use bytemuck::TransparentWrapper;
 
-use super::{Adjoint, Convert, MAX_LANES, Mismatch, Source, Twin};
+use super::{Adjoint, Convert, Mismatch, Source, Twin};
 use crate::Differentiable;
-use crate::scalar::{COMPLEX_STEP, Complex, Dual, Kernel, Lanes, Scalar, dispatch};
+use crate::scalar::{COMPLEX_STEP, Complex, Dual, Scalar};
 use crate::sweep::{Active, Bar, Diverged, Lifted, Real, Stack};
 
 pub use crate::check::compare;
@@ -25,6 +25,7 @@ fn require_shape(outcome: Result<(), Mismatch>, what: &str, name: &str) {
 }
 
 impl<T: Source + ?Sized, S: Scalar> Input<T, S> {
+    #[inline(always)]
     fn around(value: T::Lifted<S>) -> Self {
         let bar = crate::sweep::zero_bar(&value);
         Self { value, bar }
@@ -49,7 +50,7 @@ impl<T: Source + ?Sized, S: Scalar> Input<T, S> {
     }
 
     /// The gradient, with `read` picking the lane or the part of each adjoint.
-    #[inline]
+    #[inline(always)]
     pub fn gradient(&mut self, argument: &T, read: impl Fn(S) -> f64) -> T::Gradient {
         let mut gradient = argument.zeros();
         // Adding turns minus zero into zero.
@@ -204,73 +205,6 @@ pub fn complex_slope(result: Complex<f64>) -> f64 {
     result.im / COMPLEX_STEP
 }
 
-/// A function's gradient for several items at once.
-pub trait Batch<Generics, Item, Output> {
-    /// Appends the outputs of `items`, of which there are at least one and at most `S::LANES`.
-    fn lanes<S: Scalar>(
-        stack: &mut Stack<S>,
-        items: &[Item],
-        outputs: &mut Vec<Output>,
-    ) -> Result<(), Diverged>;
-}
-
-/// The item in `lane`. Spare lanes repeat the last one, so that they take no branch of their own.
-#[inline(always)]
-pub fn item_in<Item>(items: &[Item], lane: usize) -> &Item {
-    &items[lane.min(items.len() - 1)]
-}
-
-/// The passive argument that all items share.
-#[inline]
-pub fn shared<'a, T: PartialEq + ?Sized>(
-    lanes: impl Fn(usize) -> &'a T,
-) -> Result<&'a T, Diverged> {
-    let first = lanes(0);
-    let same = |lane| std::ptr::eq(lanes(lane), first) || lanes(lane) == first;
-    (1..MAX_LANES).all(same).then_some(first).ok_or(Diverged)
-}
-
-/// Runs `items` in lanes, and through `alone` those whose lanes diverge.
-pub fn batch<F: Batch<Generics, Item, Output>, Generics, Item, Output>(
-    items: impl Iterator<Item = Item>,
-    alone: impl FnMut(Item) -> Output,
-) -> Vec<Output> {
-    struct Run<F, Items, Alone>(Items, Alone, std::marker::PhantomData<F>);
-
-    impl<F, Generics, Items: Iterator, Alone, Output> Kernel for Run<(F, Generics), Items, Alone>
-    where
-        F: Batch<Generics, Items::Item, Output>,
-        Alone: FnMut(Items::Item) -> Output,
-    {
-        type Output = Vec<Output>;
-
-        #[inline(always)]
-        fn run<S: Lanes>(self) -> Vec<Output> {
-            let Self(items, mut alone, _) = self;
-            let mut items = items.fuse();
-            let mut outputs = Vec::with_capacity(items.size_hint().0);
-            let (mut stack, mut group) = (Stack::<S>::new(), Vec::with_capacity(S::LANES));
-            loop {
-                group.extend(items.by_ref().take(S::LANES));
-                if group.is_empty() {
-                    return outputs;
-                }
-                stack.clear();
-                if F::lanes(&mut stack, &group, &mut outputs).is_err() {
-                    outputs.extend(group.drain(..).map(&mut alone));
-                }
-                group.clear();
-            }
-        }
-    }
-
-    dispatch(Run::<(F, Generics), _, _>(
-        items,
-        alone,
-        std::marker::PhantomData,
-    ))
-}
-
 pub struct Type<T>(std::marker::PhantomData<T>);
 
 /// Lets an entry point exist for any result, and be callable only if that is `f64` under some name.
@@ -293,4 +227,52 @@ impl ReturnsFloat<f64> for Type<f64> {
     fn one<S: Scalar>() -> Real<S> {
         Real::splat(1.0)
     }
+}
+
+/// A scalar reverse sweep without guards, which is undone if it needed them.
+///
+/// A guard matters only where it keeps a NaN out, so adjoints that end up free of NaN are right.
+/// Checking that costs two passes over them, so it is tried only where the sweep is much longer.
+pub struct Haste {
+    heights: [usize; 2],
+}
+
+impl Haste {
+    /// `bars` appends a copy of the adjoints, of which there are `floats`.
+    #[inline(always)]
+    pub fn begin(
+        stack: &mut Stack<f64>,
+        floats: usize,
+        bars: impl FnOnce(&mut Vec<f64>),
+    ) -> Option<Self> {
+        let heights = [stack.reals.height(), stack.words.height()];
+        // A checkpointed loop uses its snapshots up, so it cannot be reversed twice.
+        (heights[0] > 4 * floats + 16 && stack.snapshots.is_empty()).then(|| {
+            stack.spare.clear();
+            bars(&mut stack.spare);
+            Self { heights }
+        })
+    }
+
+    /// Readies the stack for another sweep, and gives the adjoints as they were.
+    #[cold]
+    pub fn undo(self, stack: &mut Stack<f64>) -> impl Iterator<Item = f64> + '_ {
+        stack.reals.rewind(self.heights[0]);
+        stack.words.rewind(self.heights[1]);
+        stack.spare.iter().copied()
+    }
+}
+
+#[inline(always)]
+pub fn count_floats(bar: &(impl Lifted<f64> + ?Sized)) -> usize {
+    let mut count = 0;
+    bar.for_each(&mut |_| count += 1);
+    count
+}
+
+#[inline(always)]
+pub fn has_nan(bar: &(impl Lifted<f64> + ?Sized)) -> bool {
+    let mut found = false;
+    bar.for_each(&mut |entry| found |= entry.is_nan());
+    found
 }

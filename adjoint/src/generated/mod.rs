@@ -7,6 +7,7 @@
 
 mod access;
 mod bar;
+mod batch;
 mod call;
 mod checkpoint;
 mod control;
@@ -19,12 +20,14 @@ mod inert;
 mod operator;
 pub mod shadowed;
 mod sorter;
+mod source;
 mod tuples;
 mod twin;
 
 pub use access::*;
 pub use adjoint_macro::this_function_needs_the_adjoint_attribute;
 pub use bar::*;
+pub use batch::*;
 pub use call::*;
 pub use checkpoint::*;
 pub use control::*;
@@ -36,6 +39,7 @@ pub use identity::*;
 pub use inert::*;
 pub use operator::*;
 pub use sorter::Sorter;
+pub use source::*;
 pub use twin::*;
 
 pub use crate::differentiable::Mismatch;

@@ -1,10 +1,9 @@
 //! Twins: the user's values as a sweep holds them, with each differentiated `f64` a [`Real`].
 
-use super::{Adjoint, Mismatch};
+use super::Adjoint;
 use crate::Differentiable;
-use crate::differentiable::pair_items;
 use crate::scalar::Scalar;
-use crate::sweep::{Bar, Lifted, Real};
+use crate::sweep::Real;
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be held in an active variable",
@@ -31,6 +30,13 @@ pub trait Convert: Twin + Clone + 'static {
     fn lane(&self, lane: usize) -> Self::Primal;
     /// A value for each lane, unless they differ in more than their floats.
     fn gather<'a>(lanes: &dyn Fn(usize) -> &'a Self::Primal) -> Option<Self>;
+    /// [`Convert::gather`] for each position of slices that are equally long.
+    fn gather_each(lanes: [&[Self::Primal]; MAX_LANES]) -> Option<Vec<Self>> {
+        (0..lanes[0].len())
+            .map(|index| Self::gather(&|lane| &lanes[lane][index]))
+            .collect()
+    }
+
     /// Makes `bar` as large as this value.
     fn fit(&self, _bar: &mut Self::Bar) {}
 
@@ -48,8 +54,13 @@ pub trait Convert: Twin + Clone + 'static {
 }
 
 /// A placeholder for an array's element that is about to be written.
-pub trait Blank {
+pub trait Blank: Sized {
     fn blank() -> Self;
+
+    #[inline(always)]
+    fn blanks<const N: usize>() -> [Self; N] {
+        std::array::from_fn(|_| Self::blank())
+    }
 }
 
 impl<S: Scalar> Twin for Real<S> {
@@ -77,6 +88,26 @@ impl<S: Scalar> Convert for Real<S> {
     fn gather<'a>(lanes: &dyn Fn(usize) -> &'a f64) -> Option<Self> {
         Some(Self(S::from_lanes(|lane| *lanes(lane))))
     }
+
+    fn gather_each(lanes: [&[f64]; MAX_LANES]) -> Option<Vec<Self>> {
+        let len = lanes[0].len();
+        let lanes = lanes.map(|floats| &floats[..len]);
+        let is_shared = lanes.iter().all(|floats| std::ptr::eq(*floats, lanes[0]));
+        let mut gathered = Vec::with_capacity(len);
+        S::enter(
+            #[inline(always)]
+            || {
+                for (index, &first) in lanes[0].iter().enumerate() {
+                    gathered.push(Self(if is_shared {
+                        S::splat(first)
+                    } else {
+                        S::from_lanes(|lane| lanes[lane][index])
+                    }));
+                }
+            },
+        );
+        Some(gathered)
+    }
 }
 
 impl<S: Scalar> Blank for Real<S> {
@@ -84,26 +115,29 @@ impl<S: Scalar> Blank for Real<S> {
     fn blank() -> Self {
         Self::splat(0.0)
     }
+
+    #[inline(always)]
+    fn blanks<const N: usize>() -> [Self; N] {
+        [Self::blank(); N]
+    }
 }
 
 /// The lanes that [`Convert::gather`] may ask for.
 pub const MAX_LANES: usize = 8;
 
-fn gather_items<'a, T: Convert>(lanes: &dyn Fn(usize) -> &'a [T::Primal]) -> Option<Vec<T>> {
+pub(super) fn gather_items<'a, T: Convert>(
+    lanes: &dyn Fn(usize) -> &'a [T::Primal],
+) -> Option<Vec<T>> {
     let lanes: [_; MAX_LANES] = std::array::from_fn(lanes);
     let len = lanes[0].len();
     if lanes.iter().any(|items| items.len() != len) {
         return None;
     }
-    let mut gathered = Vec::with_capacity(len);
-    for index in 0..len {
-        gathered.push(T::gather(&|lane| &lanes[lane][index])?);
-    }
-    Some(gathered)
+    T::gather_each(lanes)
 }
 
 #[inline]
-fn relift_items<T: Convert>(twins: &mut Vec<T>, primals: &[T::Primal]) {
+pub(super) fn relift_items<T: Convert>(twins: &mut Vec<T>, primals: &[T::Primal]) {
     twins.truncate(primals.len());
     let (old, new) = primals.split_at(twins.len());
     twins
@@ -114,7 +148,7 @@ fn relift_items<T: Convert>(twins: &mut Vec<T>, primals: &[T::Primal]) {
 }
 
 #[inline]
-fn write_items<T: Convert>(twins: &[T], primals: &mut [T::Primal]) {
+pub(super) fn write_items<T: Convert>(twins: &[T], primals: &mut [T::Primal]) {
     twins
         .iter()
         .zip(primals)
@@ -219,124 +253,9 @@ impl<T: Convert, const N: usize> Convert for [T; N] {
 impl<T: Blank, const N: usize> Blank for [T; N] {
     #[inline(always)]
     fn blank() -> Self {
-        std::array::from_fn(|_| T::blank())
+        T::blanks()
     }
 }
-
-/// What a reference to an active argument can point to: a [`Differentiable`] value, or a slice.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot carry a derivative",
-    note = "for a type of your own, add `#[derive(Differentiable)]`",
-    note = "if it needs no derivative, put `#[passive]` on its parameter, field or `let`"
-)]
-pub trait Source {
-    type Lifted<S: Scalar>: Convert<Bar: Send> + Lifted<S> + Send;
-    type Gradient: std::borrow::BorrowMut<Self::View>;
-    /// The gradient as the caller lends it.
-    type View: ?Sized + ToOwned<Owned = Self::Gradient>;
-
-    fn to_lifted<S: Scalar>(&self) -> Self::Lifted<S>;
-    fn lift_into<S: Scalar>(&self, twin: &mut Self::Lifted<S>);
-    fn gather_lanes<'a, S: Scalar>(lanes: &dyn Fn(usize) -> &'a Self) -> Option<Self::Lifted<S>>;
-    fn overwrite<S: Scalar>(&mut self, twin: &Self::Lifted<S>);
-    fn zeros(&self) -> Self::Gradient;
-    fn pair_with<S: Scalar>(
-        &self,
-        gradient: &mut Self::View,
-        bar: &mut <Self::Lifted<S> as Twin>::Bar,
-        visit: &mut impl FnMut(&mut f64, &mut S),
-    ) -> Result<(), Mismatch>;
-}
-
-impl<T: Differentiable> Source for T {
-    type Lifted<S: Scalar> = T::Twin<S>;
-    type Gradient = T::Gradient;
-    type View = T::Gradient;
-
-    #[inline(always)]
-    fn to_lifted<S: Scalar>(&self) -> T::Twin<S> {
-        Convert::lift(self)
-    }
-
-    #[inline]
-    fn lift_into<S: Scalar>(&self, twin: &mut T::Twin<S>) {
-        twin.relift(self);
-    }
-
-    #[inline]
-    fn gather_lanes<'a, S: Scalar>(lanes: &dyn Fn(usize) -> &'a Self) -> Option<T::Twin<S>> {
-        Convert::gather(lanes)
-    }
-
-    #[inline]
-    fn overwrite<S: Scalar>(&mut self, twin: &T::Twin<S>) {
-        twin.write(self);
-    }
-
-    #[inline]
-    fn zeros(&self) -> T::Gradient {
-        self.zero_gradient()
-    }
-
-    #[inline]
-    fn pair_with<S: Scalar>(
-        &self,
-        gradient: &mut T::Gradient,
-        bar: &mut Bar<T, S>,
-        visit: &mut impl FnMut(&mut f64, &mut S),
-    ) -> Result<(), Mismatch> {
-        self.pair(gradient, bar, visit)
-    }
-}
-
-impl<T: Differentiable> Source for [T] {
-    type Lifted<S: Scalar> = Vec<T::Twin<S>>;
-    type Gradient = Vec<T::Gradient>;
-    type View = [T::Gradient];
-
-    fn to_lifted<S: Scalar>(&self) -> Self::Lifted<S> {
-        self.iter().map(Convert::lift).collect()
-    }
-
-    #[inline]
-    fn lift_into<S: Scalar>(&self, twin: &mut Self::Lifted<S>) {
-        relift_items(twin, self);
-    }
-
-    fn gather_lanes<'a, S: Scalar>(lanes: &dyn Fn(usize) -> &'a Self) -> Option<Self::Lifted<S>> {
-        gather_items(lanes)
-    }
-
-    #[inline]
-    fn overwrite<S: Scalar>(&mut self, twin: &Self::Lifted<S>) {
-        write_items(twin, self);
-    }
-
-    fn zeros(&self) -> Self::Gradient {
-        self.iter().map(T::zero_gradient).collect()
-    }
-
-    #[inline]
-    fn pair_with<S: Scalar>(
-        &self,
-        gradient: &mut Self::View,
-        bar: &mut Vec<Bar<T, S>>,
-        visit: &mut impl FnMut(&mut f64, &mut S),
-    ) -> Result<(), Mismatch> {
-        bar.grow(self.len());
-        pair_items(self, gradient, bar, visit)
-    }
-}
-
-/// Lifts a passive value through any number of references.
-pub trait Lift: Source {
-    #[inline(always)]
-    fn __lift<S: Scalar>(&self) -> Self::Lifted<S> {
-        self.to_lifted()
-    }
-}
-
-impl<T: Source + ?Sized> Lift for T {}
 
 /// Lifts an owned value. Each type is inferred from the other, so `None` and `Vec::new()` work.
 #[inline(always)]

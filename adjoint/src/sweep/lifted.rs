@@ -23,6 +23,18 @@ impl<S: Scalar> Lifted<S> for Real<S> {
     }
 }
 
+impl<S: Scalar, T: Lifted<S> + ?Sized> Lifted<S> for &mut T {
+    #[inline(always)]
+    fn for_each(&self, visit: &mut impl FnMut(S)) {
+        T::for_each(self, visit);
+    }
+
+    #[inline(always)]
+    fn for_each_mut(&mut self, visit: &mut impl FnMut(&mut S)) {
+        T::for_each_mut(self, visit);
+    }
+}
+
 macro_rules! containers {
     ($([$($generics:tt)*] $container:ty),*) => {$(
         impl<S: Scalar, T: Lifted<S>, $($generics)*> Lifted<S> for $container {

@@ -27,8 +27,9 @@
 //! ```
 
 mod lifted;
+mod pile;
 mod real;
-pub(crate) mod stack;
+mod stack;
 
 use std::fmt;
 

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt;
 
+use super::pile::Pile;
 use super::{Diverged, Real};
 use crate::scalar::{Mask, Scalar};
 
@@ -14,6 +15,8 @@ pub struct Stack<S: Scalar> {
     pub words: Pile<u64>,
     /// The snapshots of checkpointed loops.
     pub(crate) snapshots: Vec<Box<dyn Any + Send>>,
+    /// Where an entry point keeps a copy of its adjoints.
+    pub(crate) spare: Vec<f64>,
     /// Whether unannotated code has run since a checkpointed loop began.
     pub(crate) ran_opaque_code: bool,
     /// The lanes that took the branches now running. The others compute values that nothing reads.
@@ -28,6 +31,7 @@ impl<S: Scalar> Stack<S> {
             reals: Pile::default(),
             words: Pile::default(),
             snapshots: Vec::new(),
+            spare: Vec::new(),
             ran_opaque_code: false,
             live: Mask::splat(true),
         }
@@ -36,8 +40,8 @@ impl<S: Scalar> Stack<S> {
     /// Forgets every record and keeps the memory.
     #[inline(always)]
     pub fn clear(&mut self) {
-        self.reals.top = 0;
-        self.words.top = 0;
+        self.reals.rewind(0);
+        self.words.rewind(0);
         self.snapshots.clear();
         self.live = Mask::splat(true);
     }
@@ -105,55 +109,7 @@ impl<S: Scalar> Default for Stack<S> {
 
 impl<S: Scalar> fmt::Debug for Stack<S> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (values, words) = (self.reals.top, self.words.top);
+        let (values, words) = (self.reals.height(), self.words.height());
         write!(formatter, "Stack({values} values, {words} words)")
-    }
-}
-
-/// A stack of one type. Its memory stays initialised above `top`, so frames are plain slices.
-#[doc(hidden)]
-#[derive(Default)]
-pub struct Pile<T> {
-    items: Vec<T>,
-    top: usize,
-}
-
-impl<T: Copy + Default> Pile<T> {
-    #[inline(always)]
-    pub fn push<const N: usize>(&mut self, frame: [T; N]) {
-        self.reserve(1)[0] = frame;
-    }
-
-    #[inline(always)]
-    pub fn pop<const N: usize>(&mut self) -> [T; N] {
-        self.release(1)[0]
-    }
-
-    /// Room for all the frames of a loop.
-    #[inline(always)]
-    pub fn reserve<const N: usize>(&mut self, count: usize) -> &mut [[T; N]] {
-        let start = self.top;
-        self.top = start.saturating_add(count.saturating_mul(N));
-        if self.top > self.items.len() {
-            self.grow();
-        }
-        &mut self.items[start..self.top].as_chunks_mut().0[..count]
-    }
-
-    /// The frames that [`Pile::reserve`] made room for.
-    #[inline(always)]
-    pub fn release<const N: usize>(&mut self, count: usize) -> &[[T; N]] {
-        let end = self.top;
-        let start = end.checked_sub(count * N);
-        self.top = start.expect("a reverse sweep needs the records of its forward sweep");
-        &self.items[self.top..end].as_chunks().0[..count]
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn grow(&mut self) {
-        // A little beyond the need: the `Vec` doubles by itself, and untouched memory costs nothing.
-        self.items
-            .resize(self.top.saturating_add(self.top / 8 + 32), T::default());
     }
 }

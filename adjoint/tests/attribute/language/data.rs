@@ -8,6 +8,7 @@ against_differences! {
     own_methods_named_like_ours at [0.7, 1.3];
     recursive_type at [0.7, 1.3, 0.4];
     enum_changed_in_place at [0.7, 1.3];
+    own_default_and_copied_tag at [0.7, 1.3];
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -254,4 +255,35 @@ fn enum_changed_in_place(x: &[f64]) -> f64 {
     } else {
         0.0
     }
+}
+
+#[derive(Differentiable)]
+struct Tagged {
+    value: f64,
+    #[passive]
+    tag: u8,
+}
+
+impl Default for Tagged {
+    fn default() -> Self {
+        Self { value: 2.0, tag: 1 }
+    }
+}
+
+#[adjoint]
+fn own_default_and_copied_tag(x: &[f64]) -> f64 {
+    let mut first = Tagged {
+        value: x[0],
+        tag: 3,
+    };
+    let old = std::mem::take(&mut first);
+    let mut second = Tagged {
+        value: old.value * first.value,
+        tag: old.tag,
+    };
+    match second.tag {
+        0 => {}
+        _ => second.value /= x[1],
+    }
+    second.value
 }

@@ -202,3 +202,54 @@ fn branches_exits_and_look_ups_stay_in_lanes() {
     }
     dispatch(Together);
 }
+
+#[adjoint]
+fn long_with_a_dead_logarithm(x: &[f64]) -> f64 {
+    let mut total = 0.0;
+    for k in 0..100 {
+        let logarithm = (x[0] * f64::from(k)).ln();
+        total += logarithm.max(-5.0) * x[1];
+    }
+    total
+}
+
+/// A long sweep first runs without the guards against `0 * inf`, which here it needs.
+#[test]
+fn a_sweep_that_meets_an_infinite_slope_is_redone() {
+    let mut adjoint = [1.0, 1.0];
+    let value =
+        long_with_a_dead_logarithm::reverse(&mut Workspace::new(), &[2.0, 4.0], &mut adjoint, 1.0);
+    crate::oracle::assert_close(
+        &adjoint,
+        &[1.0 + 99.0 * 2.0, 1.0 + value / 4.0],
+        1e-13,
+        "the adjoints",
+    );
+}
+
+#[adjoint]
+fn path(spot: f64, #[passive] vol: f64, #[passive] z: &[f64]) -> f64 {
+    z.iter().fold(spot, |level, z| level * (vol * z).exp())
+}
+
+#[test]
+fn each_item_of_a_batch_has_its_own_passive_floats() {
+    let draws: Vec<_> = (0..11).map(|k| [0.1 * f64::from(k), 0.3]).collect();
+    let batch = path::grad_batch(draws.iter().map(|z| (2.0, z[0], &z[..])));
+    for (z, (value, slope)) in draws.iter().zip(batch) {
+        let growth = (z[0] * (z[0] + z[1])).exp();
+        crate::oracle::assert_close(&[value, slope], &[2.0 * growth, growth], 1e-14, "an item");
+    }
+}
+
+struct Borrowing<'a>(&'a [f64]);
+
+#[test]
+fn a_passive_type_may_hide_a_lifetime() {
+    #[adjoint]
+    fn weighted(x: f64, #[passive] weights: &Borrowing) -> f64 {
+        x * weights.0[0]
+    }
+    let weights = Borrowing(&[3.0]);
+    assert_eq!(weighted::grad_batch([(2.0, &weights)]), [(6.0, 3.0)]);
+}
