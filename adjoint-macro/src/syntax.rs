@@ -25,8 +25,12 @@ const WRITING_METHODS: &str = "by_ref clear extend fill iter_mut next pop push r
 const SILENT_MACROS: &str = "assert assert_eq assert_ne debug_assert debug_assert_eq \
     debug_assert_ne matches panic todo unimplemented unreachable vec";
 
+/// Is in the unique name of each variable that was declared `mut`.
+pub const MUTABLE: &str = "__m";
+
 pub fn listed(list: &str, name: &str) -> bool {
-    list.split_whitespace().any(|entry| entry == name)
+    // A proc macro is built without optimisation, so the search is left to std's compiled code.
+    list.contains(name) && list.split(' ').any(|entry| entry == name)
 }
 
 /// `expr` without parentheses or the invisible groups of `macro_rules`.
@@ -215,7 +219,13 @@ impl<'a> Visit<'a> for Effects {
                 let name = call.method.to_string();
                 let writes = listed(WRITING_METHODS, &name) || name.starts_with("__");
                 self.opaque |= !writes && !listed(READING_METHODS, &name);
-                self.writes |= writes;
+                // On a mutable variable, it may be a method of the user's that only shares a name.
+                let is_mutable = || {
+                    root_variable(&call.receiver)
+                        .is_some_and(|root| root.to_string().contains(MUTABLE))
+                };
+                self.writes |=
+                    writes || !listed("len is_empty iter sqrt abs", &name) && is_mutable();
                 if name.ends_with("_mut") || name.starts_with("as_mut") {
                     self.borrow(&call.receiver);
                 }

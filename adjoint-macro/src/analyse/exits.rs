@@ -65,6 +65,8 @@ fn stays_in_lanes(body: &Block, going: Var, vars: &Vars) -> bool {
         {
             stays &= can_run_masked(stmt, vars);
         }
+        // The `else` of a `let` must really leave.
+        stays &= !matches!(stmt, Stmt::Branch(Test::LetElse(..), _) if stmt.writes().iter().any(|place| place.root == going));
         // Only a float or a mask starts out with a value, so rustc could not see others assigned.
         stays &= !matches!(stmt, Stmt::Let(_, None));
     });

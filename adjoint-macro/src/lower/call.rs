@@ -82,7 +82,12 @@ impl Lowerer {
         Some(match (owner, name, &arguments[..]) {
             (_, "detach", [operand]) => self.detach(&call.func, operand),
             _ if name.starts_with(super::library::INTRINSIC) => self.intrinsic(name, &arguments),
-            ("f64", "from", [operand]) => self.expr(&parse_quote!((#operand) as f64)),
+            ("f64", "from", [operand]) => match self.expr(operand) {
+                value if self.is_passive(&value) => {
+                    self.passive_call(&call.func, vec![value], Kind::Float)
+                }
+                value => self.as_float(value),
+            },
             ("f64", _, [receiver, rest @ ..]) => {
                 let receiver = self.expr(receiver);
                 let receiver = Value::Place(self.float(receiver).into());

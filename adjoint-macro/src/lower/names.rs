@@ -11,7 +11,7 @@ use syn::{Expr, Lifetime, Macro, Pat, Token, parse_quote};
 
 use crate::ir::hygienic;
 use crate::spelling::{is_capitalised, last_name};
-use crate::syntax::{bindings, listed, macro_arguments, vec_contents};
+use crate::syntax::{MUTABLE, bindings, listed, macro_arguments, vec_contents};
 
 /// Separates the user's name from what makes it unique.
 const SEPARATOR: &str = "__";
@@ -49,9 +49,9 @@ impl Renamer {
         });
     }
 
-    fn fresh(&mut self, name: &str) -> String {
+    fn fresh(&mut self, name: &str, separator: &str) -> String {
         self.count += 1;
-        format!("{name}{SEPARATOR}{}{}", self.site, self.count)
+        format!("{name}{separator}{}{}", self.site, self.count)
     }
 
     fn lookup(&self, name: &str) -> Option<&str> {
@@ -72,7 +72,14 @@ impl Renamer {
     pub fn bind(&mut self, pattern: &mut Pat) {
         for binding in bindings(pattern) {
             let old = binding.ident.unraw().to_string();
-            let new = self.fresh(&old);
+            let new = self.fresh(
+                &old,
+                if binding.mutability.is_some() {
+                    MUTABLE
+                } else {
+                    SEPARATOR
+                },
+            );
             self.variables.push((old, new));
         }
         self.visit_pat_mut(pattern);
@@ -87,7 +94,7 @@ impl Renamer {
 
     fn open_label(&mut self, label: &mut Option<syn::Label>, is_loop: bool) {
         if label.is_some() || is_loop {
-            let name = self.fresh("'label");
+            let name = self.fresh("'label", SEPARATOR);
             let new = Lifetime::new(&name, hygienic(proc_macro2::Span::call_site()));
             self.labels
                 .push((label.take().map(|old| old.name.ident), new.clone(), is_loop));

@@ -13,6 +13,8 @@ against_differences! {
     labelled_blocks_and_chains at [0.7, 1.3];
     reference_that_moves at [0.7, 1.3, 0.4];
     late_initialisation at [0.7, 1.3];
+    generator_in_a_branch at [0.7, 1.3];
+    passive_and_active_skips at [0.7, 1.3];
 }
 
 #[adjoint]
@@ -144,4 +146,36 @@ fn unannotated_code_runs_once_for_each_item() {
         .collect();
     factors.sort_by(f64::total_cmp);
     assert_eq!(factors, (2..=12).map(f64::from).collect::<Vec<_>>());
+}
+
+struct Clock(f64);
+
+impl Clock {
+    /// Has the name of a method of `f64` that changes nothing.
+    fn exp(&mut self) -> f64 {
+        self.0 += 1.0;
+        self.0
+    }
+}
+
+#[adjoint]
+fn generator_in_a_branch(x: &[f64]) -> f64 {
+    let (mut clock, mut total) = (Clock(0.0), x[1]);
+    if x[0] > 0.6 {
+        total *= clock.exp();
+    }
+    total * clock.exp() + f64::from(x[0] > 0.5)
+}
+
+#[adjoint]
+fn passive_and_active_skips(x: &[f64]) -> f64 {
+    let mut total = x[1];
+    for weight in [Some(1.0), None, Some(2.0)] {
+        let Some(weight) = weight else { continue };
+        if x[0] * weight > 1.2 {
+            continue;
+        }
+        total *= x[0];
+    }
+    total
 }
