@@ -441,3 +441,54 @@ fn a_passive_decomposition_and_a_vector_result() {
     assert!((&a * x - b).norm() < 1e-13);
     assert!((a.transpose() * by_b - seed).norm() < 1e-13);
 }
+
+const GRAVITY: Vector3<f64> = Vector3::new(0.0, 0.0, -9.8);
+
+#[adjoint]
+fn kick(velocity: &mut Vector3<f64>, acceleration: &Vector3<f64>, step: f64) {
+    *velocity += acceleration * step;
+    velocity.y -= step * velocity.x;
+}
+
+#[adjoint]
+fn particles(x: &[f64]) -> f64 {
+    let mut points: Vec<Vector3<f64>> = x.chunks(3).map(Vector3::from_column_slice).collect();
+    let mut turn = Matrix3::identity();
+    turn[(0, 1)] = x[0];
+    let mut energy = 0.0;
+    for i in 0..points.len() {
+        kick(&mut points[i], &GRAVITY, 0.1 * x[1]);
+        for j in 0..i {
+            energy += 1.0 / (turn * points[i] - points[j]).norm();
+        }
+    }
+    let centre = points
+        .iter()
+        .fold(Vector3::zeros(), |sum, point| sum + point);
+    energy + (centre + GRAVITY * x[2]).norm()
+}
+
+#[test]
+fn vectors_in_a_vec_beside_constants() {
+    assert_derivatives!(particles, numbers(9));
+}
+
+#[adjoint]
+fn layers(x: &[f64], n: usize) -> f64 {
+    let fixed = DMatrix::from_fn(n, n, |i, j| 1.0 / (1 + i + j) as f64);
+    let mut v = DVector::from_fn(n, |i, _| x[i] * x[0]);
+    let hidden: DVector<f64> = (&fixed * &v).map(f64::tanh);
+    v.fill(x[1]);
+    v.as_mut_slice()[1] = x[2];
+    let (rows, columns) = hidden.shape();
+    let solved = fixed
+        .cholesky()
+        .unwrap()
+        .solve(&hidden.map(|entry| entry * entry));
+    (v.transpose() * solved).x / (rows + columns) as f64
+}
+
+#[test]
+fn passive_matrices_meet_active_ones() {
+    assert_derivatives!(layers, numbers(3), 3);
+}
