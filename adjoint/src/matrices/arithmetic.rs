@@ -1,8 +1,8 @@
 //! Rules for arithmetic entry by entry, and for products.
 
 use super::rule::rule;
-use super::view::{Entries, Shape, View, recall, record};
-use crate::__private::{Adjoint, chain};
+use super::view::{Entries, Shape, View, chain, recall, record};
+use crate::__private::Adjoint;
 use crate::scalar::Scalar;
 use crate::sweep::Real;
 

@@ -1,8 +1,8 @@
 //! The Cholesky factor. Like nalgebra's, it reads only the lower triangle.
 
 use super::rule::rule;
-use super::view::{Entries, View, recall, record};
-use crate::__private::{Adjoint, chain};
+use super::view::{Entries, View, chain, recall, record};
+use crate::__private::Adjoint;
 use crate::rules::sqrt;
 use crate::scalar::Scalar;
 use crate::sweep::{Diverged, Real, Stack};

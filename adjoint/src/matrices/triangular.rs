@@ -1,8 +1,7 @@
 //! Triangular solves, which read one triangle and give the other no derivative.
 
 use super::rule::rule;
-use super::view::{Entries, View, add_to, recall, record, vanishes};
-use crate::__private::chain;
+use super::view::{Entries, View, add_to, chain, recall, record, vanishes};
 use crate::scalar::{Mask, Scalar};
 use crate::sweep::{Diverged, Real, Stack};
 

@@ -178,3 +178,9 @@ pub fn add_to<S: Scalar>(bars: &mut [Real<S>], others: &[Real<S>]) {
 pub fn vanishes<S: Scalar>(x: Real<S>) -> S::Mask {
     x.0.eq(S::splat(0.0))
 }
+
+/// `bar += weight * slope`. A weight of zero adds nothing, even if the slope is not finite.
+#[inline(always)]
+pub fn chain<S: Scalar>(bar: &mut Real<S>, weight: Real<S>, slope: Real<S>) {
+    bar.0 = bar.0.add_weighted(weight.0, slope.0);
+}
