@@ -18,7 +18,7 @@ pub(crate) use passes::{Pass, Sweep};
 
 use crate::book::Case;
 use crate::grid::{SAME_DATE, distinct_dates, share_steps};
-use crate::job::{Method, limits};
+use crate::job::limits;
 use crate::outcome::Entry;
 use crate::{Error, Fault, Grid, Input, Position};
 
@@ -195,13 +195,6 @@ impl Plan {
         plan.refuse_unobservable()?;
         passes::lay_out(&mut plan)?;
         Ok(plan)
-    }
-
-    /// The same steps, with the price as the only figure.
-    pub fn price_only(&self) -> Result<Self, Error> {
-        let mut case = self.case.clone();
-        case.settings.method = Method::None;
-        Self::on_dates(case, self.dates.clone(), self.counts.clone(), 1)
     }
 
     /// Roughly the multiplications that one pass takes over one path.

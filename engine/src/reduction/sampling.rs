@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::run_pilot;
 use super::tuning::{Basis, Findings, Pilot};
 use crate::job::{self, Allocation, Importance, Simulation};
-use crate::plan::{Figures, Plan};
+use crate::plan::Plan;
 use crate::sampler::{Sampler, Shape, Sobol, Strata, Tilt};
-use crate::simulation::{Layout, Runner};
+use crate::simulation::{Layout, Probe, Runner};
 use crate::{Error, Fault};
 
 const NO_DENSITY: &str =
@@ -39,10 +39,17 @@ impl Sampling {
         if !wants_pilot || steps * plan.factors == 0 {
             return Ok(sampling);
         }
-        let (objective_plan, figure) = objective(plan)?;
-        let shape = shape(&objective_plan);
-        let objective = |paths| on_each_path(runner, &objective_plan, figure, paths);
-        let mut pilot = Pilot::new(Basis::new(shape, &lengths(plan)), settings.seed, &objective);
+        let named = |name: &String| Greeks::of(plan).figure(name, "simulation.tune_for");
+        let greek = settings.tune_for.as_ref().map(named).transpose()?;
+        let objective = |paths| match greek {
+            Some(figure) => greek_on_each_path(runner, plan, figure, paths),
+            None => value_on_each_path(runner, plan, &paths),
+        };
+        let mut pilot = Pilot::new(
+            Basis::new(shape(plan), &lengths(plan)),
+            settings.seed,
+            &objective,
+        );
         let findings = Findings::new(&mut pilot, settings.importance, plan.figures.trades > 1)?;
         let strata = match (settings.strata, settings.allocation) {
             (Some(count), Allocation::Optimal) => Some(Strata::optimised(&pilot.deviations(
@@ -179,17 +186,6 @@ pub(super) fn refuse_conflicts(settings: &Simulation) -> Result<(), Fault> {
     }
 }
 
-/// The plan that pilots run, and which of its figures they make precise.
-fn objective(plan: &Plan) -> Result<(Plan, usize), Error> {
-    let Some(name) = &plan.case.settings.tune_for else {
-        return Ok((plan.price_only()?, Figures::PRICE));
-    };
-    Ok((
-        plan.clone(),
-        Greeks::of(plan).figure(name, "simulation.tune_for")?,
-    ))
-}
-
 /// Where each first-order Greek lies among a plan's figures, by name.
 pub(super) struct Greeks(pub BTreeMap<String, usize>);
 
@@ -220,8 +216,26 @@ impl Greeks {
     }
 }
 
+/// The book's value on each of `paths`, in plain `f64` so that all machines tune alike. One that is
+/// not finite counts as 0: pilots stray on purpose, and the real run reports its own.
+fn value_on_each_path(runner: &Runner, plan: &Plan, paths: &[Vec<f64>]) -> Result<Vec<f64>, Error> {
+    let mut probes: Vec<Probe> = plan
+        .groups
+        .iter()
+        .map(|group| Probe::new(plan, group))
+        .collect();
+    let value = |draws: &Vec<f64>| {
+        if runner.control.is_cancelled() {
+            return Err(Error::Cancelled);
+        }
+        let value: f64 = probes.iter_mut().map(|probe| probe.value(draws)).sum();
+        Ok(if value.is_finite() { value } else { 0.0 })
+    };
+    paths.iter().map(value).collect()
+}
+
 /// One figure on each of `paths`, by giving each path a bin to itself.
-fn on_each_path(
+fn greek_on_each_path(
     runner: &Runner,
     plan: &Plan,
     figure: usize,

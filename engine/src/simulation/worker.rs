@@ -310,6 +310,12 @@ impl<'a> Probe<'a> {
         &self.0.path.seen
     }
 
+    /// The value of the group's trades.
+    pub fn value(&mut self, draws: &[f64]) -> f64 {
+        self.observe(draws);
+        alone(self.0.settle(0.0, false))
+    }
+
     /// The first observation that is NaN when every draw is zero.
     pub fn first_unobservable(mut self) -> Option<usize> {
         self.observe(&[]).iter().position(|seen| seen.0.is_nan())

@@ -70,6 +70,13 @@ fn the_geometric_average_controls_a_book_of_baskets() {
 }
 
 #[test]
+fn a_greek_that_is_only_rounding_raises_no_alarm() {
+    let job =
+        Job::new(model()).trade(Trade::new(European::new(Side::Call, SPOT, 1.0)).notional(1e-12));
+    assert_controls_gain(&job, 10.0);
+}
+
+#[test]
 fn weights_control_a_likelihood_ratio_vega() {
     let plain = Simulation::new().method(Method::LikelihoodRatio);
     let vega = |simulation| figures(&run(&call(25.0), simulation))[2];

@@ -1,7 +1,7 @@
 //! Importance sampling and strata where the pilot has a hard time.
 
 use adjoint_engine::job::{
-    Allocation, BlackScholes, European, Importance, Job, Method, Side, Simulation,
+    Allocation, BlackScholes, Digital, European, Importance, Job, Method, Side, Simulation,
 };
 
 use crate::{RATE, SPOT, VOL, assert_near, black_scholes, call, figures, model, run};
@@ -58,6 +58,18 @@ fn an_option_that_never_pays_falls_back_and_says_so() {
             .notes
             .iter()
             .any(|note| note.contains("no importance sampling"))
+    );
+}
+
+#[test]
+fn the_fit_is_to_the_payoff_that_is_priced() {
+    // Conditioned on its one step this digital is a constant, which any shift would make noisy.
+    let job = Job::new(model()).trade(Digital::new(Side::Call, 60.0, 1.0));
+    assert!(
+        run(&job, Simulation::new().importance(Importance::Shift))
+            .price
+            .std_error
+            < 1e-6
     );
 }
 

@@ -190,10 +190,19 @@ impl Known {
     /// Adds it to `regression` if it ran on the paths of `main`. Returns whether they bear its mean out.
     fn join(&self, regression: &mut Regression, main: &Bins, stages: &[Bins]) -> bool {
         let mean = f64::from_bits(u64::from(self.mean[0]) << 32 | u64::from(self.mean[1]));
-        let bins = stages
-            .get(self.stage)
-            .filter(|bins| bins.counts.starts_with(&main.counts) && self.figure < bins.figures);
-        bins.is_none_or(|bins| regression.add(&means(bins, self.figure)[..main.filled()], mean))
+        let bins = stages.get(self.stage).filter(|bins| {
+            bins.counts.starts_with(&main.counts)
+                && !bins.counts.is_empty()
+                && self.figure < bins.figures
+        });
+        bins.is_none_or(|bins| {
+            let price = bins.bin(0)[Figures::PRICE] / bins.counts[0].max(1) as f64;
+            regression.add(
+                &means(bins, self.figure)[..main.filled()],
+                mean,
+                price.abs(),
+            )
+        })
     }
 }
 

@@ -28,10 +28,14 @@ impl Regression {
     }
 
     /// Adds a control with this mean in each bin, if it tells something new and there is room.
-    /// Returns whether it is consistent with its `known` mean.
-    pub fn add(&mut self, means: &[f64], known: f64) -> bool {
+    /// Returns whether it is consistent with its `known` mean. `size` is that of the numbers that
+    /// it was computed from, whose rounding is all that a Greek of zero holds.
+    pub fn add(&mut self, means: &[f64], known: f64, size: f64) -> bool {
+        if self.columns.len() >= means.len() / BINS_PER_CONTROL {
+            return true;
+        }
         let bins = means.len() as f64;
-        let rounding = 1e-11 * dot(means, means).sqrt();
+        let rounding = 1e-11 * dot(means, means).sqrt() + 1e-14 * size * bins.sqrt();
         let (mut column, mean) = centred(means);
         let mut known = known - mean;
         let spread = dot(&column, &column).sqrt();
@@ -53,8 +57,8 @@ impl Regression {
             .zip(&column)
             .map(|(sum, entry)| sum + entry * entry)
             .collect();
-        let has_room = self.columns.len() < means.len() / BINS_PER_CONTROL;
-        if is_new && has_room && leverages.iter().all(|&leverage| leverage < MOST_LEVERAGE) {
+
+        if is_new && leverages.iter().all(|&leverage| leverage < MOST_LEVERAGE) {
             self.columns.push((column, known / length));
             self.leverages = leverages;
         }
@@ -100,7 +104,7 @@ mod tests {
     fn a_bin_is_adjusted_by_the_slope_of_the_others() {
         let (control, figure) = (wave(1.0), wave(1.1));
         let mut regression = Regression::new(24);
-        assert!(regression.add(&control, 0.1));
+        assert!(regression.add(&control, 0.1, 1.0));
         let mut adjusted = figure.clone();
         regression.adjust(&mut adjusted);
         let (x, y) = (centred(&control[1..]).0, centred(&figure[1..]).0);
@@ -117,10 +121,11 @@ mod tests {
             (wave(1.0), 0.0),
             (vec![2.0; 24], 2.0),
             (lone, 0.04),
+            (wave(3.0).iter().map(|noise| 1e-16 * noise).collect(), 1e-15),
         ] {
-            assert!(regression.add(&control, known));
+            assert!(regression.add(&control, known, 1.0));
         }
-        assert!(!regression.add(&wave(2.0), 5.0));
+        assert!(!regression.add(&wave(2.0), 5.0, 1.0));
         assert_eq!(regression.columns.len(), 1);
     }
 }
