@@ -114,7 +114,7 @@ impl Rule<'_> {
             f64::from(u8::from(is_fixed_point)),
         );
         let (borrow, step) = if is_single {
-            (code!(), code!(x -= inverse[0] * (image - #shift * x);))
+            (code!(), code!(x -= (image - #shift * x) * inverse[0];))
         } else {
             (
                 code!(&),
