@@ -70,6 +70,16 @@ fn asian() -> Job {
     )
 }
 
+fn digital(steps: usize) -> Job {
+    let simulation = Simulation::new()
+        .paths(1_000_000 / steps as u64)
+        .steps(steps)
+        .method(Method::Vibrato);
+    Job::new(assets(10))
+        .trade(Digital::new(Side::Call, 100.0, 1.0))
+        .simulation(simulation)
+}
+
 fn local_vol() -> Job {
     let times: Vec<f64> = (1..=30).map(|k| f64::from(k) / 30.0).collect();
     let levels: Vec<f64> = (0..30).map(|k| 50.0 + 4.0 * f64::from(k)).collect();
@@ -79,19 +89,6 @@ fn local_vol() -> Job {
         European::new(Side::Call, 100.0, 1.0),
         100_000,
     )
-}
-
-fn book(size: u32) -> Job {
-    let option = |k: u32| {
-        European::new(
-            Side::Call,
-            50.0 + 100.0 * f64::from(k) / f64::from(size),
-            0.1 * f64::from(1 + k % 20),
-        )
-    };
-    Job::new(assets(1))
-        .trades((0..size).map(option))
-        .simulation(Simulation::new().paths(10_000))
 }
 
 fn by(method: Method, mut job: Job) -> Job {
@@ -166,8 +163,8 @@ fn plain_asian() -> Timing {
     })
 }
 
-/// Prints the time of `over` as a multiple of that of `under`. With `same_price`, they must agree on it.
-fn compare(name: &str, same_price: bool, over: impl Fn() -> Timing, under: impl Fn() -> Timing) {
+/// Prints the time of `over` as a multiple of that of `under`. They must agree on the price.
+fn compare(name: &str, over: impl Fn() -> Timing, under: impl Fn() -> Timing) {
     if std::env::args()
         .skip(1)
         .any(|word| !word.starts_with('-') && !name.contains(&word))
@@ -179,7 +176,7 @@ fn compare(name: &str, same_price: bool, over: impl Fn() -> Timing, under: impl 
         let ((time, price), (base, other)) = (over(), under());
         let slack = 5.0 * price.std_error.hypot(other.std_error);
         assert!(
-            !same_price || (price.value - other.value).abs() <= slack,
+            (price.value - other.value).abs() <= slack,
             "{name}: {price} against {other}"
         );
         best = (best.0.min(time), best.1.min(base));
@@ -202,14 +199,12 @@ fn main() {
         let ours = || engine(&standard, Control::new().threads(1).simd(simd));
         compare(
             &format!("LIBOR with 160 Greeks on {simd} / plain price"),
-            true,
             ours,
             plain_libor,
         );
     }
     compare(
         "Asian with Greeks / plain price",
-        true,
         || one_thread(&asian()),
         plain_asian,
     );
@@ -224,13 +219,8 @@ fn main() {
         ("Asian", asian()),
         ("basket of 5", job(assets(5), call(), 2_000_000)),
         ("basket of 50", job(assets(50), call(), 200_000)),
-        (
-            "digital on 10 assets, vibrato",
-            by(
-                Method::Vibrato,
-                job(assets(10), Digital::new(Side::Call, 100.0, 1.0), 1_000_000),
-            ),
-        ),
+        ("digital on 10 assets, vibrato, 1 step", digital(1)),
+        ("digital on 10 assets, vibrato, 16 steps", digital(16)),
         (
             "second to default of 50",
             job(names, NthToDefault::new(2, 5.0, Leg::Protection), 200_000),
@@ -241,7 +231,6 @@ fn main() {
         let price_only = by(Method::None, job.clone());
         compare(
             &format!("{name}: all Greeks / own price"),
-            true,
             || one_thread(&job),
             || one_thread(&price_only),
         );
@@ -250,15 +239,7 @@ fn main() {
     let two_threads = || engine(&standard, Control::new().threads(2));
     compare(
         "LIBOR on one thread / on two",
-        true,
         || one_thread(&standard),
         two_threads,
-    );
-    let (large, small) = (book(10_000), book(1000));
-    compare(
-        "book of 10,000 trades / of 1,000",
-        false,
-        || one_thread(&large),
-        || one_thread(&small),
     );
 }

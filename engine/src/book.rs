@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use crate::catalogue::{self, Item};
+use crate::grid::SAME_DATE;
 use crate::job::{self, Job, Simulation};
 use crate::simulation::{AnyModel, AnyTrade, erase};
 use crate::{
-    Check, Control, ControlVariate, Description, Error, Fault, Model, Outcome, Smoothness, Trade,
+    Check, Control, ControlVariate, Description, Error, Fault, Model, Observation, Outcome,
+    Smoothness, Trade,
 };
 
 /// A trade held in some amount.
@@ -53,9 +55,15 @@ impl Position {
             .fold(0.0, f64::max)
     }
 
-    /// Whether pathwise derivatives miss a jump. With nothing left to chance there is none to cross.
+    /// Whether it observes nothing after today.
+    pub(crate) fn is_settled(&self) -> bool {
+        let is_known = |seen: &Observation| seen.time <= SAME_DATE;
+        self.trade.observes().iter().all(is_known)
+    }
+
+    /// Whether pathwise derivatives miss a jump. A settled trade has none to cross.
     pub(crate) fn jumps(&self) -> bool {
-        self.trade.shape() == Smoothness::Discontinuous && self.horizon() > crate::grid::SAME_DATE
+        self.trade.shape() == Smoothness::Discontinuous && !self.is_settled()
     }
 }
 

@@ -10,6 +10,7 @@ use crate::model::cev::{self, Cev};
 use crate::model::heston::{self, Heston};
 use crate::model::local_vol::LocalVol;
 use crate::model::{Description, Input, Law, single_asset};
+use crate::simulation::erase;
 
 /// Bumps are sized as if no volatility were lower.
 const LEAST_VOL: f64 = 1e-3;
@@ -240,16 +241,16 @@ pub fn local_vol(model: &job::LocalVol, needs: &Needs) -> Result<Built, Error> {
     }
     // Every row of the surface is felt by the steps on either side of its time.
     description.knots = model.times.clone();
-    description.cost = 20;
+    description.cost = 20 + model.levels.len();
     let dynamics = LocalVol::new(
         model.times.clone(),
         model.levels.clone(),
         surface,
         logarithmic,
     );
-    Ok(Built::new(
-        dynamics,
-        description.steps(64.0, 100),
-        Some(scheme),
-    ))
+    Ok(Built {
+        model: erase(dynamics, LocalVol::fit_to),
+        description: description.steps(64.0, 100),
+        scheme: Some(scheme),
+    })
 }

@@ -54,7 +54,7 @@ impl Built {
 /// What a book and its settings ask of a built-in model.
 struct Needs {
     observations: Vec<Observation>,
-    /// The earliest and the latest of the trades' last dates.
+    /// The earliest date that decides a trade, and the last date of all.
     shortest: f64,
     longest: f64,
     /// Whether some trade watches the path between its dates.
@@ -70,18 +70,12 @@ impl Needs {
             .iter()
             .flat_map(|position| position.trade.observes())
             .collect();
-        let horizons = positions
+        let longest = positions.iter().map(Position::horizon).fold(0.0, f64::max);
+        let longest = if longest > SAME_DATE { longest } else { 1.0 };
+        let shortest = positions
             .iter()
-            .map(Position::horizon)
-            .filter(|&time| time > SAME_DATE);
-        let (shortest, longest) = horizons.fold((f64::INFINITY, 0.0), |(low, high), time| {
-            (time.min(low), time.max(high))
-        });
-        let (shortest, longest) = if longest > 0.0 {
-            (shortest, longest)
-        } else {
-            (1.0, 1.0)
-        };
+            .filter_map(deciding_date)
+            .fold(longest, f64::min);
         Self {
             watched: observations.iter().any(|seen| seen.each_step),
             observations,
@@ -104,6 +98,17 @@ impl Needs {
         .remedy(format!("leave it out, or use `{}`", names.join("`, `")))
         .into()
     }
+}
+
+/// The date by which chance has blurred a trade's kink or jump. Bumps must be small beside that blur.
+fn deciding_date(position: &Position) -> Option<f64> {
+    let observations = position.trade.observes();
+    let deciding = observations
+        .iter()
+        .filter(|seen| !seen.what.only_scales() && seen.time > SAME_DATE);
+    deciding
+        .map(|seen| seen.time)
+        .reduce(if position.jumps() { f64::min } else { f64::max })
 }
 
 /// Builds `model` for the book `items`. All three have been validated.

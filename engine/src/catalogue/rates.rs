@@ -103,6 +103,25 @@ pub fn lmm(model: &job::Lmm, needs: &Needs) -> Result<Built, Error> {
     }
     let tenors = model.tenor_grid();
     let rates = rates_needed(&tenors, needs)?;
+    let mut shifts = model
+        .displacement
+        .to_vec(model.rates())
+        .into_iter()
+        .zip(tenors.windows(2));
+    if let Some((shift, period)) =
+        shifts.find(|(shift, period)| shift * (period[1] - period[0]) >= 1.0)
+    {
+        let fault = Fault::new(
+            "model.displacement",
+            format!("{shift} lets a bond's price turn negative"),
+        );
+        return Err(fault
+            .remedy(format!(
+                "keep it below 1 / accrual, {}",
+                1.0 / (period[1] - period[0])
+            ))
+            .into());
+    }
     let mut at = lmm::Layout {
         tenors,
         rates,
@@ -112,7 +131,7 @@ pub fn lmm(model: &job::Lmm, needs: &Needs) -> Result<Built, Error> {
     let mut description = Description::new(0, 0).smooth(true);
     let calmest = lmm_inputs(model, needs, &mut at, &mut description)?;
     lmm_factors(model, &mut at, &mut description);
-    (description.states, description.draws) = (rates + 2 * at.factors, at.factors);
+    (description.states, description.draws) = (2 * (rates + at.factors), at.factors);
     description.cost = rates * (4 + at.factors) * (1 + usize::from(at.corrected)) / 2;
     description.knots.clone_from(&at.tenors);
     let per_year = if at.corrected { 2.0 } else { 4.0 };

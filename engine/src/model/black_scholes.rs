@@ -2,7 +2,7 @@
 
 use adjoint::{Differentiable, adjoint};
 
-use super::correlation::{cholesky, matrix, whiten};
+use super::correlation::Root;
 use super::{Dynamics, Span};
 use crate::{Grid, Observable, Step};
 
@@ -39,9 +39,7 @@ pub struct BlackScholes {
     level: Vec<f64>,
     vol: Vec<f64>,
     drift: Vec<f64>,
-    lower: Vec<f64>,
-    inverse_diagonal: Vec<f64>,
-    log_determinant: f64,
+    root: Root,
 }
 
 impl BlackScholes {
@@ -62,9 +60,6 @@ impl Dynamics for BlackScholes {
         self.level = vec![0.0; n];
         self.vol = vec![0.0; n];
         self.drift = vec![0.0; n];
-        self.inverse_diagonal = vec![0.0; n];
-        self.log_determinant = 0.0;
-        self.lower = cholesky(&matrix(inputs, self.at.correlation, n, n), n);
         for i in 0..n {
             let spot: f64 = inputs[self.at.spot.start + i * self.at.spot.stride];
             let vol: f64 = inputs[self.at.vol.start + i * self.at.vol.stride];
@@ -81,15 +76,8 @@ impl Dynamics for BlackScholes {
                     self.drift[i] = carry;
                 }
             }
-            for j in 0..i + 1 {
-                self.lower[i * n + j] *= vol;
-            }
-            let diagonal: f64 = self.lower[i * n + i];
-            if diagonal > 0.0 {
-                self.inverse_diagonal[i] = 1.0 / diagonal;
-                self.log_determinant += diagonal.ln();
-            }
         }
+        self.root.set_up(inputs, self.at.correlation, &self.vol);
     }
 
     fn start(&self, state: &mut [f64]) {
@@ -100,24 +88,28 @@ impl Dynamics for BlackScholes {
 
     fn step(&self, state: &mut [f64], #[passive] step: &Step, #[passive(varying)] z: &[f64]) {
         let n = z.len();
-        for i in 0..n {
-            let mut shock: f64 = 0.0;
-            for j in 0..i + 1 {
-                let loading: f64 = self.lower[i * n + j];
-                shock += loading * z[j];
+        let dt: f64 = step.dt;
+        let sqrt_dt: f64 = step.sqrt_dt;
+        self.root.correlate(&mut state[2 * n..], z);
+        if let Stepping::Exact = self.stepping {
+            for i in 0..n {
+                state[n + i] = state[i];
+                state[i] += self.drift[i] * dt + state[2 * n + i] * sqrt_dt;
             }
-            let drift: f64 = self.drift[i];
-            let change: f64 = drift * step.dt + shock * step.sqrt_dt;
-            let level: f64 = state[i];
-            state[n + i] = level;
-            match self.stepping {
-                Stepping::Exact => state[i] = level + change,
-                Stepping::Euler => state[i] = level * (1.0 + change),
-                Stepping::Milstein => {
-                    let vol: f64 = self.vol[i];
-                    let curvature: f64 = 0.5 * step.dt * (shock * shock - vol * vol);
-                    state[i] = level * (1.0 + change + curvature);
-                }
+        } else {
+            let milstein: f64 = if let Stepping::Milstein = self.stepping {
+                0.5 * dt
+            } else {
+                0.0
+            };
+            for i in 0..n {
+                let shock: f64 = state[2 * n + i];
+                let vol: f64 = self.vol[i];
+                state[n + i] = state[i];
+                state[i] *= 1.0
+                    + self.drift[i] * dt
+                    + shock * sqrt_dt
+                    + milstein * (shock * shock - vol * vol);
             }
         }
     }
@@ -143,6 +135,38 @@ impl Dynamics for BlackScholes {
         }
     }
 
+    /// The fixings of one asset take a few operations each, so the loop around them counts.
+    fn step_and_observe(
+        &self,
+        state: &mut [f64],
+        seen: &mut [f64],
+        #[passive] what: Observable,
+        #[passive] steps: &[Step],
+        #[passive(varying)] z: &[f64],
+    ) {
+        let assets = self.level.len();
+        let mut done = 0;
+        if assets == 1
+            && matches!(what, Observable::Spot(0))
+            && matches!(self.stepping, Stepping::Exact)
+        {
+            // The last step is left to `step`, which also notes the level before it.
+            done = steps.len() - 1;
+            let drift: f64 = self.drift[0];
+            let vol: f64 = self.vol[0];
+            let mut level: f64 = state[0];
+            for n in 0..done {
+                level += drift * steps[n].dt + vol * (steps[n].sqrt_dt * z[n]);
+                seen[n] = level.exp();
+            }
+            state[0] = level;
+        }
+        for n in done..steps.len() {
+            self.step(state, &steps[n], &z[n * assets..(n + 1) * assets]);
+            seen[n] = self.observe(state, what, &steps[n]);
+        }
+    }
+
     fn step_to(
         &self,
         state: &mut [f64],
@@ -151,23 +175,24 @@ impl Dynamics for BlackScholes {
         #[passive(varying)] target: &[f64],
     ) -> f64 {
         let n = self.level.len();
-        let mut density: f64 = -self.log_determinant;
+        let dt: f64 = step.dt;
+        let per_sqrt_dt: f64 = 1.0 / step.sqrt_dt;
+        let mut density: f64 = 0.0;
         for i in 0..n {
-            let level: f64 = state[i];
-            let mut change: f64 = target[i] - level;
-            if let Stepping::Euler = self.stepping {
-                change /= level;
-                density -= level.abs().ln();
-            }
-            state[2 * n + i] = (change - self.drift[i] * step.dt) * (1.0 / step.sqrt_dt);
-            state[n + i] = level;
+            state[n + i] = state[i];
             state[i] = target[i];
         }
-        density
-            + whiten(
-                &self.lower,
-                &self.inverse_diagonal,
-                &mut state[2 * n..3 * n],
-            )
+        if let Stepping::Exact = self.stepping {
+            for i in 0..n {
+                state[2 * n + i] = (state[i] - state[n + i] - self.drift[i] * dt) * per_sqrt_dt;
+            }
+        } else {
+            for i in 0..n {
+                state[2 * n + i] =
+                    (state[i] / state[n + i] - 1.0 - self.drift[i] * dt) * per_sqrt_dt;
+                density -= state[n + i].abs().ln();
+            }
+        }
+        density + self.root.log_density(&mut state[2 * n..])
     }
 }

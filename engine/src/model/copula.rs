@@ -3,7 +3,7 @@
 use adjoint::special::{norm_cdf, norm_inv};
 use adjoint::{Differentiable, adjoint};
 
-use super::correlation::{cholesky, matrix, whiten};
+use super::correlation::Root;
 use super::{Dynamics, Span};
 use crate::{Grid, Observable, Step};
 
@@ -28,10 +28,9 @@ pub struct Copula {
     rate: f64,
     hazard: Vec<f64>,
     recovery: Vec<f64>,
-    lower: Vec<f64>,
-    inverse_diagonal: Vec<f64>,
-    /// The part of the log-density that is the same on every path.
-    log_scale: f64,
+    root: Root,
+    /// The sum of the hazards' logarithms, which is part of every path's log-density.
+    log_hazards: f64,
 }
 
 impl Copula {
@@ -50,33 +49,25 @@ impl Dynamics for Copula {
         self.rate = inputs[self.at.rate];
         self.hazard = vec![0.0; n];
         self.recovery = vec![0.0; n];
-        self.inverse_diagonal = vec![0.0; n];
-        self.log_scale = 0.0;
-        self.lower = cholesky(&matrix(inputs, self.at.correlation, n, n), n);
+        self.log_hazards = 0.0;
+        self.root.set_up(inputs, self.at.correlation, &vec![1.0; n]);
         for i in 0..n {
             let hazard: f64 =
                 inputs[self.at.hazard.start + i * self.at.hazard.stride] + LEAST_HAZARD;
-            let diagonal: f64 = self.lower[i * n + i];
             self.hazard[i] = hazard;
             self.recovery[i] = inputs[self.at.recovery.start + i * self.at.recovery.stride];
-            if diagonal > 0.0 {
-                self.inverse_diagonal[i] = 1.0 / diagonal;
-                self.log_scale += (hazard / diagonal).ln();
-            }
+            self.log_hazards += hazard.ln();
         }
     }
 
     fn start(&self, _state: &mut [f64]) {}
 
     fn step(&self, state: &mut [f64], #[passive] step: &Step, #[passive(varying)] z: &[f64]) {
-        let n = if step.index == 1 { z.len() } else { 0 };
-        for i in 0..n {
-            let mut x: f64 = 0.0;
-            for j in 0..i + 1 {
-                let loading: f64 = self.lower[i * n + j];
-                x += loading * z[j];
+        if step.index == 1 {
+            self.root.correlate(&mut state[..z.len()], z);
+            for i in 0..z.len() {
+                state[i] = -norm_cdf(-state[i]).ln() / self.hazard[i];
             }
-            state[i] = -norm_cdf(-x).ln() / self.hazard[i];
         }
     }
 
@@ -112,8 +103,7 @@ impl Dynamics for Copula {
                 state[i] = target[i];
                 state[n + i] = x;
             }
-            density +=
-                self.log_scale + whiten(&self.lower, &self.inverse_diagonal, &mut state[n..2 * n]);
+            density += self.log_hazards + self.root.log_density(&mut state[n..]);
         }
         density
     }

@@ -1,6 +1,6 @@
 //! Factor loadings from a correlation matrix. Matrices are stored row by row.
 
-use adjoint::adjoint;
+use adjoint::{Differentiable, adjoint};
 
 use super::Span;
 
@@ -43,21 +43,79 @@ pub fn cholesky(matrix: &[f64], n: usize) -> Vec<f64> {
     lower
 }
 
-/// Solves `lower w = u` in place, and returns the log-density of `u` if `w` is standard normal.
+/// The Cholesky factor of a covariance matrix.
+#[derive(Clone, Default, Differentiable)]
+pub struct Root {
+    /// Each column from the diagonal down. Going by columns, a sweep records each draw once.
+    columns: Vec<f64>,
+    /// Zero where the matrix is singular.
+    inverse_diagonal: Vec<f64>,
+    log_determinant: f64,
+}
+
 #[adjoint]
-pub fn whiten(lower: &[f64], inverse_diagonal: &[f64], u: &mut [f64]) -> f64 {
-    let n = u.len();
-    let mut squares: f64 = 0.0;
-    for i in 0..n {
-        let mut rest: f64 = u[i];
-        for j in 0..i {
-            rest -= lower[i * n + j] * u[j];
+impl Root {
+    /// From the correlations among `inputs`, and each variable's standard deviation.
+    pub fn set_up(&mut self, inputs: &[f64], #[passive] at: Span, deviations: &[f64]) {
+        let n = deviations.len();
+        let lower = cholesky(&matrix(inputs, at, n, n), n);
+        self.columns = vec![0.0; n * (n + 1) / 2];
+        self.inverse_diagonal = vec![0.0; n];
+        self.log_determinant = 0.0;
+        for j in 0..n {
+            let start = j * (2 * n + 1 - j) / 2;
+            for i in j..n {
+                self.columns[start + i - j] = lower[i * n + j] * deviations[i];
+            }
+            let diagonal: f64 = self.columns[start];
+            if diagonal > 0.0 {
+                self.inverse_diagonal[j] = 1.0 / diagonal;
+                self.log_determinant += diagonal.ln();
+            }
         }
-        let w: f64 = rest * inverse_diagonal[i];
-        u[i] = w;
-        squares += w * w;
     }
-    -0.5 * squares
+
+    /// Overwrites `shocks` with normals of this covariance.
+    pub fn correlate(&self, shocks: &mut [f64], #[passive(varying)] z: &[f64]) {
+        multiply(&self.columns, shocks, z);
+    }
+
+    /// The log-density of `shocks`, up to a constant. It uses them up.
+    pub fn log_density(&self, shocks: &mut [f64]) -> f64 {
+        -0.5 * solve(&self.columns, &self.inverse_diagonal, shocks) - self.log_determinant
+    }
+}
+
+#[adjoint]
+fn multiply(columns: &[f64], shocks: &mut [f64], #[passive(varying)] z: &[f64]) {
+    let n = shocks.len();
+    let first: f64 = z[0];
+    for i in 0..n {
+        shocks[i] = columns[i] * first;
+    }
+    for j in 1..n {
+        let offset = j * (2 * n - 1 - j) / 2;
+        let draw: f64 = z[j];
+        for i in j..n {
+            shocks[i] += columns[offset + i] * draw;
+        }
+    }
+}
+
+/// Finds the draws behind `shocks`, and returns the sum of their squares.
+#[adjoint]
+fn solve(columns: &[f64], inverse_diagonal: &[f64], shocks: &mut [f64]) -> f64 {
+    let n = shocks.len();
+    let mut squares: f64 = 0.0;
+    for j in 0..n {
+        let offset = j * (2 * n - 1 - j) / 2;
+        let draw: f64 = shocks[j] * inverse_diagonal[j];
+        squares += draw * draw;
+        for i in j + 1..n {
+            shocks[i] -= columns[offset + i] * draw;
+        }
+    }
+    squares
 }
 
 /// The eigenvalues of a correlation matrix, largest first, and its eigenvectors as rows.

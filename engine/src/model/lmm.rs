@@ -1,8 +1,9 @@
 //! The LIBOR market model under the spot measure, with displaced lognormal rates.
 //!
-//! With `X = L + displacement`, rate `i` has `d ln X = vol (b · dW + drift dt) - vol² dt / 2`. Its
-//! drift sums `vol (b · b_j) share_j` over the rates `j <= i` that have not fixed, where `b` are the
-//! factor loadings and `share = accrual X / (1 + accrual L) = X / (pivot + X)`.
+//! The state holds each rate as `odds = (L + displacement) / unit`, where `unit = 1 / accrual -
+//! displacement`, so that `1 + accrual L = accrual unit (1 + odds)`. Rate `i` then has
+//! `d ln odds = vol (b · dW + drift dt) - vol² dt / 2`, where `b` are its factor loadings, and its drift
+//! sums `vol (b · b_j) odds / (1 + odds)` over the rates `j <= i` that have not fixed.
 
 use adjoint::{Differentiable, adjoint};
 
@@ -42,7 +43,7 @@ pub struct Layout {
     pub corrected: bool,
 }
 
-/// The state holds each displaced rate, then two running sums for each factor.
+/// The state holds the odds, then their logarithms, then two running sums for each factor.
 #[derive(Clone, Default, Differentiable)]
 pub struct Lmm {
     #[passive]
@@ -50,17 +51,20 @@ pub struct Lmm {
     /// For each step, the first rate that had not fixed when it began.
     #[passive]
     front: Vec<usize>,
-    /// The loadings and displacements at the job's own inputs, which a fixed target refers to.
+    /// The loadings, displacements and units at the job's own inputs, which a fixed target refers to.
     #[passive]
     base_loadings: Vec<f64>,
     #[passive]
     base_displacement: Vec<f64>,
     #[passive]
+    base_unit: Vec<f64>,
+    #[passive]
     accrual: Vec<f64>,
     today: Vec<f64>,
+    log_today: Vec<f64>,
     vol: Vec<f64>,
     displacement: Vec<f64>,
-    pivot: Vec<f64>,
+    unit: Vec<f64>,
     loadings: Vec<f64>,
 }
 
@@ -75,6 +79,7 @@ impl Lmm {
         model.set_up(inputs, &Grid::split(&[], &[]));
         model.base_loadings = model.loadings.clone();
         model.base_displacement = model.displacement.clone();
+        model.base_unit = model.unit.clone();
         model
     }
 
@@ -94,24 +99,46 @@ impl Lmm {
     }
 }
 
-/// A log-Euler step under one factor: the loop that the LIBOR benchmark times.
+/// A log-Euler step under one factor. `live` starts with the odds of the rates that have not fixed, and
+/// has their logarithms `gap` further on. Two short loops overlap better in the processor than one.
 #[adjoint]
 fn one_factor_step(
-    rates: &mut [f64],
+    live: &mut [f64],
+    gap: usize,
     vols: &[f64],
-    pivots: &[f64],
     #[passive] step: &Step,
     #[passive(varying)] z: &[f64],
 ) {
     let dt: f64 = step.dt;
     let mut push: f64 = step.sqrt_dt * z[0];
-    for i in 0..rates.len() {
-        let rate: f64 = rates[i];
+    for i in 0..vols.len() {
         let vol: f64 = vols[i];
         let scaled: f64 = dt * vol;
-        push += scaled * (rate / (pivots[i] + rate));
-        rates[i] = rate * (vol * (push - 0.5 * scaled)).exp();
+        push += scaled - scaled * (1.0 + live[i]).recip();
+        live[gap + i] += vol * (push - 0.5 * scaled);
     }
+    for i in 0..vols.len() {
+        live[i] = live[gap + i].exp();
+    }
+}
+
+/// Compounds the coupons forwards, so that it takes only one division.
+#[adjoint]
+fn bond_price(
+    odds: &[f64],
+    units: &[f64],
+    #[passive] accruals: &[f64],
+    #[passive] principal: f64,
+    #[passive] coupon: f64,
+) -> f64 {
+    let mut growth: f64 = 1.0;
+    let mut coupons: f64 = 0.0;
+    for i in 0..odds.len() {
+        let factor: f64 = accruals[i] * units[i] * (1.0 + odds[i]);
+        growth *= factor;
+        coupons = coupons * factor + accruals[i];
+    }
+    (principal + coupon * coupons) / growth
 }
 
 /// Adds one rate's `pull` to the running sum of each factor, and returns what the sums push it by.
@@ -136,7 +163,7 @@ impl Lmm {
         let front: usize = self.front[step.index];
         let skipped: usize = if self.at.stationary { front } else { 0 };
         for f in 0..factors {
-            state[n + factors + f] = state[n + f];
+            state[2 * n + factors + f] = state[2 * n + f];
         }
         for i in front..n {
             let used: usize = match self.at.source {
@@ -144,46 +171,50 @@ impl Lmm {
                 _ => factors,
             };
             let loadings = &self.loadings[i * factors..i * factors + used];
-            let rate: f64 = state[i];
             let vol: f64 = self.vol[i - skipped];
-            let pivot: f64 = self.pivot[i];
             let scaled: f64 = step.dt * vol;
-            let first: f64 = push(&mut state[n..], loadings, scaled * (rate / (pivot + rate)));
-            let mut next: f64 = rate * (vol * (first - 0.5 * scaled)).exp();
+            let pull: f64 = scaled * (1.0 - (1.0 + state[i]).recip());
+            let first: f64 = push(&mut state[2 * n..], loadings, pull);
+            let mut log: f64 = state[n + i] + vol * (first - 0.5 * scaled);
             if self.at.corrected {
-                let second: f64 = push(
-                    &mut state[n + factors..],
-                    loadings,
-                    scaled * (next / (pivot + next)),
-                );
-                next = rate * (0.5 * vol * (first + second - scaled)).exp();
+                let pull: f64 = scaled * (1.0 - (1.0 + log.exp()).recip());
+                log += 0.5 * vol * (push(&mut state[2 * n + factors..], loadings, pull) - first);
             }
-            state[i] = next;
+            state[n + i] = log;
+            state[i] = log.exp();
         }
     }
 
-    /// What one unit grows to from tenor `from` to tenor `to`, or with `coupons`, what the accruals
-    /// paid in between grow to.
-    fn compound(&self, state: &[f64], from: usize, to: usize, coupons: bool) -> f64 {
-        let coupon: f64 = if coupons { 1.0 } else { 0.0 };
-        let mut total: f64 = 1.0 - coupon;
-        for i in from..to {
-            let accrual: f64 = self.accrual[i];
-            let displacement: f64 = self.displacement[i];
-            total += accrual * (total * (state[i] - displacement) + coupon);
-        }
-        total
+    fn forward(&self, state: &[f64], i: usize) -> f64 {
+        state[i] * self.unit[i] - self.displacement[i]
+    }
+
+    /// The price at tenor `from` of `principal` at tenor `to` and `coupon` a year until then.
+    fn bond(
+        &self,
+        state: &[f64],
+        from: usize,
+        to: usize,
+        #[passive] principal: f64,
+        #[passive] coupon: f64,
+    ) -> f64 {
+        bond_price(
+            &state[from..to],
+            &self.unit[from..to],
+            &self.accrual[from..to],
+            principal,
+            coupon,
+        )
     }
 
     /// The first period accrues from today, which theta moves.
     fn discount(&self, state: &[f64], front: usize, #[passive] step: &Step) -> f64 {
-        let mut growth: f64 = 1.0;
+        let mut discount: f64 = 1.0;
         if front > 0 {
             let left: f64 = self.accrual[0] - (step.end - step.elapsed);
-            growth = (1.0 + left * (state[0] - self.displacement[0]))
-                * self.compound(state, 1, front, false);
+            discount = self.bond(state, 1, front, 1.0, 0.0) / (1.0 + left * self.forward(state, 0));
         }
-        1.0 / growth
+        discount
     }
 }
 
@@ -193,17 +224,19 @@ impl Dynamics for Lmm {
         let n: usize = self.at.rates;
         let all: usize = self.accrual.len();
         self.today = vec![0.0; n];
+        self.log_today = vec![0.0; n];
         self.vol = vec![0.0; n];
         self.displacement = vec![0.0; n];
-        self.pivot = vec![0.0; n];
+        self.unit = vec![0.0; n];
         for i in 0..n {
+            let forward: f64 = inputs[self.at.forwards.start + i * self.at.forwards.stride];
             let displacement: f64 =
                 inputs[self.at.displacement.start + i * self.at.displacement.stride];
-            self.today[i] =
-                inputs[self.at.forwards.start + i * self.at.forwards.stride] + displacement;
             self.vol[i] = inputs[self.at.vol.start + i * self.at.vol.stride];
             self.displacement[i] = displacement;
-            self.pivot[i] = 1.0 / self.accrual[i] - displacement;
+            self.unit[i] = 1.0 / self.accrual[i] - displacement;
+            self.today[i] = (forward + displacement) / self.unit[i];
+            self.log_today[i] = self.today[i].ln();
         }
         match self.at.source {
             Factors::One => self.loadings = vec![1.0; n],
@@ -218,8 +251,10 @@ impl Dynamics for Lmm {
     }
 
     fn start(&self, state: &mut [f64]) {
-        for i in 0..self.today.len() {
+        let n = self.today.len();
+        for i in 0..n {
             state[i] = self.today[i];
+            state[n + i] = self.log_today[i];
         }
     }
 
@@ -230,11 +265,11 @@ impl Dynamics for Lmm {
                 let front: usize = self.front[step.index].min(n);
                 let first_vol: usize = if self.at.stationary { 0 } else { front };
                 let vols = &self.vol[first_vol..first_vol + n - front];
-                one_factor_step(&mut state[front..n], vols, &self.pivot[front..n], step, z);
+                one_factor_step(&mut state[front..], n, vols, step, z);
             }
             _ => {
                 for f in 0..z.len() {
-                    state[n + f] = step.sqrt_dt * z[f];
+                    state[2 * n + f] = step.sqrt_dt * z[f];
                 }
                 self.evolve(state, step);
             }
@@ -246,15 +281,12 @@ impl Dynamics for Lmm {
         let front: usize = self.front[step.index];
         match what {
             Observable::Discount if front <= n => self.discount(state, front, step),
-            Observable::Forward(k) if front + k < n => {
-                state[front + k] - self.displacement[front + k]
-            }
+            Observable::Forward(k) if front + k < n => self.forward(state, front + k),
             Observable::TenorBond(k) if front + k <= n => {
-                1.0 / self.compound(state, front, front + k, false)
+                self.bond(state, front, front + k, 1.0, 0.0)
             }
             Observable::Annuity(k) if front + k <= n => {
-                self.compound(state, front, front + k, true)
-                    / self.compound(state, front, front + k, false)
+                self.bond(state, front, front + k, 0.0, 1.0)
             }
             _ => f64::NAN,
         }
@@ -285,19 +317,20 @@ impl Dynamics for Lmm {
                 felt += loading * z[f];
                 response += loading * direction;
             }
-            let rate: f64 = state[front];
             let vol: f64 = if self.at.stationary {
                 self.vol[0]
             } else {
                 self.vol[front]
             };
-            let end: f64 = target[front] - self.base_displacement[front] + self.displacement[front];
             let deviation: f64 = vol * step.sqrt_dt;
-            let needed: f64 = (end / rate).ln() / deviation
-                - deviation * (rate / (self.pivot[front] + rate) - 0.5);
+            let end: f64 = target[front] * self.base_unit[front] - self.base_displacement[front]
+                + self.displacement[front];
+            let drift: f64 = deviation * (0.5 - (1.0 + state[front]).recip());
+            let needed: f64 =
+                ((end / self.unit[front]).ln() - state[n + front]) / deviation - drift;
             let slide: f64 = (needed - felt) / response;
             for f in 0..factors {
-                state[n + f] =
+                state[2 * n + f] =
                     step.sqrt_dt * (z[f] + slide * self.base_loadings[front * factors + f]);
             }
             self.evolve(state, step);

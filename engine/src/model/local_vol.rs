@@ -7,6 +7,14 @@ use super::single_asset::{Asset, LEVEL};
 use super::{Dynamics, Span};
 use crate::{Grid, Observable, Step};
 
+/// A time that lies `share` of the way from one row of the surface to another.
+#[derive(Clone, Copy)]
+struct Bracket {
+    before: usize,
+    after: usize,
+    share: f64,
+}
+
 #[derive(Clone, Default, Differentiable)]
 pub struct LocalVol {
     #[passive]
@@ -16,6 +24,9 @@ pub struct LocalVol {
     /// Where the surface lies among the inputs, a row for each time.
     #[passive]
     surface: Span,
+    /// For each step, where its middle lies among the times.
+    #[passive]
+    brackets: Vec<Bracket>,
     asset: Asset,
     /// The surface halfway through each step, a row for each step.
     smiles: Vec<f64>,
@@ -28,8 +39,29 @@ impl LocalVol {
             levels,
             surface,
             asset: Asset::new(logarithmic),
+            brackets: Vec::new(),
             smiles: Vec::new(),
         }
+    }
+
+    pub fn fit_to(&mut self, grid: &Grid) {
+        let bracket = |step: &Step| {
+            let middle = 0.5 * (step.start + step.end);
+            let passed = self.times.partition_point(|&time| time <= middle);
+            let (before, after) = (passed.saturating_sub(1), passed.min(self.times.len() - 1));
+            let gap = self.times[after] - self.times[before];
+            let share = if gap > 0.0 {
+                (middle - self.times[before]) / gap
+            } else {
+                0.0
+            };
+            Bracket {
+                before,
+                after,
+                share,
+            }
+        };
+        self.brackets = grid.steps.iter().map(bracket).collect();
     }
 }
 
@@ -38,16 +70,17 @@ impl Dynamics for LocalVol {
     fn set_up(&mut self, inputs: &[f64], #[passive] grid: &Grid) {
         self.asset.set_up(inputs);
         let width = self.levels.len();
-        let mut column = vec![0.0; self.times.len()];
+        let start: usize = self.surface.start;
+        let stride: usize = self.surface.stride;
         self.smiles = vec![0.0; grid.steps.len() * width];
-        for level in 0..width {
-            for time in 0..column.len() {
-                column[time] =
-                    inputs[self.surface.start + (time * width + level) * self.surface.stride];
-            }
-            for n in 0..grid.steps.len() {
-                let middle: f64 = 0.5 * (grid.steps[n].start + grid.steps[n].end);
-                self.smiles[n * width + level] = interpolate(&self.times, &column, middle);
+        for n in 0..grid.steps.len() {
+            let before: usize = self.brackets[n].before;
+            let after: usize = self.brackets[n].after;
+            let share: f64 = self.brackets[n].share;
+            for level in 0..width {
+                let early: f64 = inputs[start + (before * width + level) * stride];
+                let late: f64 = inputs[start + (after * width + level) * stride];
+                self.smiles[n * width + level] = early + share * (late - early);
             }
         }
     }

@@ -38,6 +38,23 @@ pub trait Dynamics: Differentiable {
     /// The value of `what` at the end of `step`, or NaN if the model has no such thing.
     fn observe(&self, state: &[f64], #[passive] what: Observable, #[passive] step: &Step) -> f64;
 
+    /// Takes `steps` in turn, and writes the value of `what` after each to `seen`. `z` holds the draws
+    /// of one step after another. Override it only where a loop of your own is faster.
+    fn step_and_observe(
+        &self,
+        state: &mut [f64],
+        seen: &mut [f64],
+        #[passive] what: Observable,
+        #[passive] steps: &[Step],
+        #[passive(varying)] z: &[f64],
+    ) {
+        let draws = z.len() / steps.len();
+        for n in 0..steps.len() {
+            self.step(state, &steps[n], &z[n * draws..(n + 1) * draws]);
+            seen[n] = self.observe(state, what, &steps[n]);
+        }
+    }
+
     /// Takes a step that lands the spots where they are in `target`, a state that [`step`] reached
     /// with the same draws, and returns the log-density of landing there, up to a constant.
     ///

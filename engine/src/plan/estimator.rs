@@ -38,8 +38,9 @@ const MOST_FAULTS: usize = 10;
 /// With more sets of landings than this, a pass for each would cost more than it saves in variance.
 const MOST_GROUPS: usize = 32;
 
-/// Trades by their estimator and landings.
-type Sorted = BTreeMap<(Estimator, Vec<usize>), Vec<Member>>;
+/// Trades by their estimator, whether today settles them, and their landings. Settled trades stand
+/// apart because only a tiny bump suits them.
+type Sorted = BTreeMap<(Estimator, bool, Vec<usize>), Vec<Member>>;
 
 /// Sorts the book into groups.
 pub fn group(case: &Case, grid: &Grid) -> Result<Vec<Group>, Error> {
@@ -64,7 +65,11 @@ pub fn group(case: &Case, grid: &Grid) -> Result<Vec<Group>, Error> {
         };
         let (estimator, form) = candidate.estimator(method);
         sorted
-            .entry((estimator, candidate.landings(estimator)))
+            .entry((
+                estimator,
+                position.is_settled(),
+                candidate.landings(estimator),
+            ))
             .or_default()
             .push((place, form.trade));
     }
@@ -76,7 +81,7 @@ pub fn group(case: &Case, grid: &Grid) -> Result<Vec<Group>, Error> {
     }
     let grid = Arc::new(grid.clone());
     let model = case.model.fitted(&grid);
-    let group = |((estimator, landings), members)| {
+    let group = |((estimator, _, landings), members)| {
         Group::new(case, &model, &grid, estimator, landings, members)
     };
     Ok(sorted.into_iter().map(group).collect())
@@ -85,16 +90,19 @@ pub fn group(case: &Case, grid: &Grid) -> Result<Vec<Group>, Error> {
 /// One group for each estimator, landing wherever any of its trades does. That is just as valid, and
 /// keeps the cost in proportion to the book.
 fn pooled(sorted: Sorted) -> Sorted {
-    let mut pools: BTreeMap<Estimator, (BTreeSet<usize>, Vec<Member>)> = BTreeMap::new();
-    for ((estimator, landings), members) in sorted {
-        let pool = pools.entry(estimator).or_default();
+    let mut pools: BTreeMap<(Estimator, bool), (BTreeSet<usize>, Vec<Member>)> = BTreeMap::new();
+    for ((estimator, settled, landings), members) in sorted {
+        let pool = pools.entry((estimator, settled)).or_default();
         pool.0.extend(landings);
         pool.1.extend(members);
     }
     pools
         .into_iter()
-        .map(|(estimator, (landings, members))| {
-            ((estimator, landings.into_iter().collect()), members)
+        .map(|((estimator, settled), (landings, members))| {
+            (
+                (estimator, settled, landings.into_iter().collect()),
+                members,
+            )
         })
         .collect()
 }
@@ -192,7 +200,7 @@ impl Candidate<'_> {
 
     /// The estimator that `method` stands for here, and the form of the trade that it prices.
     fn estimator(&self, method: Method) -> (Estimator, Position) {
-        let is_settled = self.grid.index_of(self.position.horizon()) == 0;
+        let is_settled = self.position.is_settled();
         let estimator = match method {
             Method::Conditional => match self.conditional() {
                 Some(form) => return (Estimator::Conditional, form),

@@ -11,6 +11,8 @@ use crate::{Grid, Observable, Observation, Smoothness, Step};
 /// What a path does at each step.
 #[derive(Clone, Debug)]
 pub struct Route {
+    pub grid: Arc<Grid>,
+    /// One for each step of the grid, up to the last that is observed.
     pub legs: Vec<Leg>,
     /// What the model is asked for, in time order and each thing once.
     pub wanted: Vec<Observable>,
@@ -20,7 +22,6 @@ pub struct Route {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Leg {
-    pub step: Step,
     /// Where the step's draws start.
     pub draw: usize,
     /// The part of `wanted` that is observed at the step's end.
@@ -29,6 +30,8 @@ pub struct Leg {
     /// Whether the step lands on a target when there are targets, and where that one starts.
     pub lands: bool,
     pub target: usize,
+    /// How many steps from this one on observe the same one thing, and do not land.
+    pub alike: usize,
 }
 
 /// A trade, wired to what the path observes.
@@ -45,9 +48,8 @@ pub struct Booked {
 #[derive(Clone)]
 pub struct Group {
     pub estimator: Estimator,
-    /// The model, fitted to `grid`.
+    /// The model, fitted to the route's grid.
     pub model: Arc<dyn AnyModel>,
-    pub grid: Arc<Grid>,
     pub route: Route,
     /// The steps whose ends are held still while the density of reaching them is differentiated.
     pub landings: Vec<usize>,
@@ -145,7 +147,6 @@ impl Group {
         Self {
             estimator,
             model: model.clone(),
-            grid: grid.clone(),
             route: Route::new(case, grid, &all, &landings),
             landings,
             elapsed: from(1).map(|seen| grid.steps[seen.step].elapsed).collect(),
@@ -173,24 +174,16 @@ impl Group {
 
     /// The same trades with today moved as [`Grid::moved`] moves it.
     pub fn moved(&self, shift: f64, anchor: f64) -> Self {
-        let grid = Arc::new(self.grid.moved(shift, anchor));
+        let grid = Arc::new(self.route.grid.moved(shift, anchor));
         let mut moved = self.clone();
-        moved
-            .route
-            .legs
-            .iter_mut()
-            .zip(&grid.steps)
-            .for_each(|(leg, step)| leg.step = *step);
         moved
             .elapsed
             .iter_mut()
             .filter(|time| **time > 0.0)
             .for_each(|time| *time -= shift);
-        Self {
-            model: self.model.fitted(&grid),
-            grid,
-            ..moved
-        }
+        moved.model = self.model.fitted(&grid);
+        moved.route.grid = grid;
+        moved
     }
 
     /// How many numbers its trades see in all.
@@ -211,12 +204,12 @@ impl Group {
 }
 
 impl Route {
-    fn new(case: &Case, grid: &Grid, all: &[Sighting], landings: &[usize]) -> Self {
+    fn new(case: &Case, grid: &Arc<Grid>, all: &[Sighting], landings: &[usize]) -> Self {
         let (factors, states) = (case.description.draws, case.description.states);
         let modelled = &all[..all.partition_point(|seen| seen.source == 0)];
         let end = all.iter().map(|seen| seen.step).max().unwrap_or(0);
         let leg = |step: &Step| Leg {
-            step: *step,
+            alike: 0,
             draw: if case.description.drawn_at_once {
                 0
             } else {
@@ -227,9 +220,22 @@ impl Route {
             lands: landings.binary_search(&step.index).is_ok(),
             target: states * landings.partition_point(|&landing| landing < step.index),
         };
-        let wanted = modelled.iter().map(|seen| seen.what).collect();
+        let wanted: Vec<Observable> = modelled.iter().map(|seen| seen.what).collect();
+        let mut legs: Vec<Leg> = grid.steps[..=end].iter().map(leg).collect();
+        for n in (1..=end).rev().filter(|_| !case.description.drawn_at_once) {
+            let Leg {
+                first, last, lands, ..
+            } = legs[n];
+            if last == first + 1 && !lands {
+                let next = legs
+                    .get(n + 1)
+                    .filter(|next| next.alike > 0 && wanted[next.first] == wanted[first]);
+                legs[n].alike = 1 + next.map_or(0, |next| next.alike);
+            }
+        }
         Self {
-            legs: grid.steps[..=end].iter().map(leg).collect(),
+            grid: grid.clone(),
+            legs,
             wanted,
             factors,
             states,

@@ -55,8 +55,6 @@ pub(crate) struct Figures {
 /// The name of one derivative, and how it is estimated.
 #[derive(Clone, Debug)]
 pub(crate) struct Derivative {
-    /// The input that a first derivative is by; `None` for theta and for second derivatives.
-    pub input: Option<usize>,
     pub by: Entry,
     pub and_by: Option<Entry>,
     pub methods: Vec<String>,
@@ -64,9 +62,8 @@ pub(crate) struct Derivative {
 }
 
 impl Derivative {
-    fn first(place: usize, input: &Input) -> Self {
+    fn first(input: &Input) -> Self {
         Self {
-            input: Some(place),
             by: input.entry.clone(),
             and_by: None,
             methods: Vec::new(),

@@ -28,6 +28,12 @@ pub enum Sweep {
     Reweighted,
 }
 
+impl Sweep {
+    pub fn gives_gradient(self) -> bool {
+        !matches!(self, Self::Value | Self::Tangent(_) | Self::ComplexStep(_))
+    }
+}
+
 /// One run over all the paths.
 #[derive(Clone, Debug)]
 pub struct Pass {
@@ -113,7 +119,7 @@ impl Plan {
                 bumps.map(|bump| builder.bumped(vec![Term::value()], input, bump, 1.0));
             sizes.push(1.0 / narrow.iter().map(|term| term.weight.abs()).sum::<f64>());
             for terms in [vec![adjoint], vec![complex], wide, narrow] {
-                builder.name(Derivative::first(input, &builder.inputs[input]));
+                builder.name(Derivative::first(&builder.inputs[input]));
                 builder.add(0, terms, "");
             }
         }
@@ -183,7 +189,7 @@ impl<'a> Builder<'a> {
         else {
             return;
         };
-        self.name(Derivative::first(input, &self.inputs[input]));
+        self.name(Derivative::first(&self.inputs[input]));
         for group in (0..self.booked).filter(|_| undefined.is_none()) {
             match direct(&self.plan.groups[group], &self.inputs, input) {
                 Some((term, method)) => self.add(group, vec![term], method.name()),
@@ -203,7 +209,6 @@ impl<'a> Builder<'a> {
     /// Moves today both ways while every date stays put.
     fn theta(&mut self) {
         self.name(Derivative {
-            input: None,
             by: Entry::new("time", []),
             and_by: None,
             methods: Vec::new(),
@@ -237,7 +242,6 @@ impl<'a> Builder<'a> {
             Some(self.inputs[second].entry.clone()),
         );
         self.name(Derivative {
-            input: None,
             by,
             and_by,
             methods: Vec::new(),
@@ -300,7 +304,10 @@ impl<'a> Builder<'a> {
     /// How a path's value depends on the inputs `moved`.
     fn smoothness(&self, group: usize, moved: &[usize]) -> Smoothness {
         let group = &self.plan.groups[group];
-        if group.has_policy || moved.iter().any(|&input| self.inputs[input].rough) {
+        if group.route.legs.len() == 1 {
+            // Nothing blurs a kink or a jump, so a tiny bump misses it.
+            Smoothness::Smooth
+        } else if group.has_policy || moved.iter().any(|&input| self.inputs[input].rough) {
             Smoothness::Discontinuous
         } else if self.plan.case.description.smooth {
             group.smoothness

@@ -1,8 +1,11 @@
 //! Runs one block of bins through every pass of a plan.
 
+use std::any::Any;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
-use adjoint::scalar::{Complex, Dual, Kernel, Lanes, Simd, dispatch_at};
+use adjoint::scalar::{Complex, Dual, Kernel, Lanes, Scalar, Simd, dispatch_at};
+use adjoint::sweep::Stack;
 
 use super::number::{Number, WIDEST_WITH_TANGENTS};
 use super::worker::{Stop, Totals, Worker};
@@ -14,12 +17,33 @@ use crate::{Control, Error};
 /// About how many multiplications a lane does between two updates of the estimate so far.
 const CHUNK_WORK: usize = 1 << 25;
 
+/// Stacks that finished passes left behind. Growing a new one would cost a page fault every few records.
+#[derive(Default)]
+pub struct Spares(Mutex<Vec<Box<dyn Any + Send>>>);
+
+impl Spares {
+    fn take<S: Scalar>(&self) -> Stack<S> {
+        let mut spares = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let place = spares.iter().position(|spare| spare.is::<Stack<S>>());
+        let spare = place.and_then(|place| spares.swap_remove(place).downcast().ok());
+        spare.map_or_else(Stack::new, |stack| *stack)
+    }
+
+    fn put<S: Scalar>(&self, stack: Stack<S>) {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(Box::new(stack));
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Block<'a> {
     pub plan: &'a Plan,
     pub sampler: &'a Sampler,
     pub layout: &'a Layout,
     pub control: &'a Control,
+    pub spares: &'a Spares,
     pub simd: Simd,
     pub first_bin: usize,
 }
@@ -184,6 +208,7 @@ impl Task<'_> {
         let mut totals = Vec::with_capacity(Layout::BLOCK);
         for bin in (first_bin..first_bin + Layout::BLOCK).step_by(L::LANES) {
             let mut worker = Worker::<L, S>::new(
+                self.block.spares.take(),
                 plan,
                 &plan.groups[self.pass.group],
                 self.pass.sweep,
@@ -191,6 +216,7 @@ impl Task<'_> {
             )?;
             worker.run(sampler, layout, bin, self.rows.clone(), control)?;
             totals.extend(worker.finish());
+            self.block.spares.put(worker.stack);
         }
         Ok(totals)
     }

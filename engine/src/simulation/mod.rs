@@ -26,7 +26,7 @@ use crate::job::limits;
 use crate::plan::Plan;
 use crate::sampler::Sampler;
 use crate::{Control, Error, Fault};
-use block::Block;
+use block::{Block, Spares};
 
 /// Past this many multiplications a path, eight reverse sweeps side by side take too much memory.
 const LARGEST_IN_LANES: usize = 4_000_000;
@@ -90,7 +90,9 @@ impl<'a> Runner<'a> {
         } else {
             self.simd
         };
+        let spares = Spares::default();
         let block = |index: usize| Block {
+            spares: &spares,
             plan,
             sampler,
             layout,

@@ -36,8 +36,8 @@ impl<S: Scalar> Scoring<S> {
         S: Number<L>,
     {
         let is_used = usize::from(!group.landings.is_empty());
-        let source =
-            (sweep == Sweep::Reweighted).then(|| set_up::<L, S>(stack, (plan, group), sweep, &[]));
+        let source = (sweep == Sweep::Reweighted)
+            .then(|| set_up::<L, S>(stack, (plan, group), Sweep::Value, &[]));
         Ok(Self {
             targets: zeros(group.landings.len() * group.route.states),
             trial: zeros(is_used * plan.inner_draws),

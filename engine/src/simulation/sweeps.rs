@@ -36,24 +36,41 @@ fn walk<M: Dynamics>(
     last: usize,
 ) -> f64 {
     let mut density: f64 = 0.0;
-    for n in first..last {
+    let mut n = first;
+    while n < last {
         let leg = &route.legs[n];
+        let alike = leg.alike.min(last - n);
+        if alike > 1 {
+            let z = &draws[leg.draw..leg.draw + alike * route.factors];
+            let own = &mut seen[leg.first..leg.first + alike];
+            model.step_and_observe(
+                state,
+                own,
+                route.wanted[leg.first],
+                &route.grid.steps[n..n + alike],
+                z,
+            );
+            n += alike;
+            continue;
+        }
+        let step = &route.grid.steps[n];
         if n == 0 {
             model.start(state);
         } else if leg.lands && !targets.is_empty() {
             let target = &targets[leg.target..leg.target + route.states];
             density += model.step_to(
                 state,
-                &leg.step,
+                step,
                 &draws[leg.draw..leg.draw + route.factors],
                 target,
             );
         } else {
-            model.step(state, &leg.step, &draws[leg.draw..leg.draw + route.factors]);
+            model.step(state, step, &draws[leg.draw..leg.draw + route.factors]);
         }
         for slot in leg.first..leg.last {
-            seen[slot] = model.observe(state, route.wanted[slot], &leg.step);
+            seen[slot] = model.observe(state, route.wanted[slot], step);
         }
+        n += 1;
     }
     density
 }
@@ -79,12 +96,13 @@ pub struct Stretch<'a, S> {
 
 /// A model in the number type `S`, with its adjoint.
 pub trait Walker<S: Scalar> {
-    /// Must come first. It leaves its records at the bottom of the stack.
+    /// Must come first. To be reversed it must `record`, at the bottom of the stack.
     fn set_up(
         &mut self,
         stack: &mut Stack<S>,
         inputs: &[Real<S>],
         grid: &Grid,
+        record: bool,
     ) -> Result<(), Diverged>;
     fn value(
         &self,
@@ -257,8 +275,9 @@ impl<M: Dynamics, L: Lanes, S: Number<L>> Walker<S> for Sweeps<M, L, S> {
         stack: &mut Stack<S>,
         inputs: &[Real<S>],
         grid: &Grid,
+        record: bool,
     ) -> Result<(), Diverged> {
-        if const { S::REVERSES } {
+        if const { S::REVERSES } && record {
             set_up::forward::<S, M>(stack, &mut self.active, inputs, grid)?;
             self.bar = zero_bar(&self.active);
             Ok(())

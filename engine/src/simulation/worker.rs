@@ -80,18 +80,19 @@ pub fn set_up<L: Lanes, S: Number<L>>(
         inputs[input] = Real(S::seeded(values[input]));
     }
     let mut walker = group.model.walker::<L, S>();
-    walker.set_up(stack, &inputs, &group.grid)?;
+    walker.set_up(stack, &inputs, &group.route.grid, sweep.gives_gradient())?;
     Ok(walker)
 }
 
 impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
     pub fn new(
+        mut stack: Stack<S>,
         plan: &'a Plan,
         group: &'a Group,
         sweep: Sweep,
         shifts: &[(usize, f64)],
     ) -> Result<Self, Diverged> {
-        let mut stack = Stack::default();
+        stack.clear();
         let scoring = Scoring::new::<L>(&mut stack, plan, group, sweep)?;
         let walker = set_up::<L, S>(&mut stack, (plan, group), sweep, shifts)?;
         let blank = || Path {
@@ -172,12 +173,9 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
     }
 
     /// Reverses the set-up, and gives each lane's sums.
-    pub fn finish(mut self) -> Vec<Totals> {
+    pub fn finish(&mut self) -> Vec<Totals> {
         let mut gradient = Vec::new();
-        if !matches!(
-            self.sweep,
-            Sweep::Value | Sweep::Tangent(_) | Sweep::ComplexStep(_)
-        ) {
+        if self.sweep.gives_gradient() {
             gradient = zeros(self.plan.case.description.inputs.len());
             self.walker.finish(&mut self.stack, &mut gradient);
         }
@@ -295,7 +293,13 @@ pub struct Probe<'a>(Worker<'a, f64, f64>);
 
 impl<'a> Probe<'a> {
     pub fn new(plan: &'a Plan, group: &'a Group) -> Self {
-        Self(alone(Worker::new(plan, group, Sweep::Value, &[])))
+        Self(alone(Worker::new(
+            Stack::new(),
+            plan,
+            group,
+            Sweep::Value,
+            &[],
+        )))
     }
 
     /// What the group's trades see.

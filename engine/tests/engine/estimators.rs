@@ -1,9 +1,9 @@
 //! Each method against closed forms and against the others.
 
-use adjoint::special::norm_cdf;
+use adjoint::special::{norm_cdf, norm_pdf};
 use adjoint::{Differentiable, adjoint};
 use adjoint_engine::job::{
-    self, Asian, Barrier, BarrierKind, Basket, Bermudan, BlackScholes, Cev, Digital,
+    self, Asian, Barrier, BarrierKind, Basket, Bermudan, BlackScholes, Cev, Digital, European,
     GaussianCopula, Heston, Job, Leg, LocalVol, Method, NthToDefault, Scheme, Side, SwapSide,
     Swaption,
 };
@@ -37,7 +37,7 @@ fn assert_greeks_of(trade: impl Into<job::Trade>, value: fn(f64, f64) -> f64, me
     let delta = |spot, vol| slope(|spot| value(spot, vol), spot);
     let vega = |vol| slope(|vol| value(100.0, vol), vol);
     for &method in methods {
-        let outcome = run(&job, by(method, 8_000_000).second_order(["spot", "vol"]));
+        let outcome = run(&job, by(method, 16_000_000).second_order(["spot", "vol"]));
         assert_near(outcome.price, value(100.0, 0.2), 0.0);
         assert_near(greek(&outcome, "spot"), delta(100.0, 0.2), 0.0);
         assert_near(greek(&outcome, "vol"), vega(0.2), 0.0);
@@ -366,6 +366,28 @@ fn an_invalid_method_is_refused_with_the_valid_ones() {
     );
     let singular = Job::new(two_assets().correlation(1.0)).trade(digital());
     assert!(refusal(&singular, by(Method::LikelihoodRatio, 100)).contains("no density"));
+}
+
+#[test]
+fn bumps_shrink_to_suit_a_trade_that_is_nearly_or_wholly_decided() {
+    let today = Job::new(one_asset())
+        .trade(European::new(Side::Call, 99.5, 0.0))
+        .trade(Digital::new(Side::Call, 99.5, 0.0));
+    for method in [Method::Auto, Method::Bump] {
+        let outcome = run(&today, by(method, 100).second_order(["spot"]));
+        assert!(greek(&outcome, "spot,spot").value.abs() < 1e-6);
+        assert_near(greek(&outcome, "spot"), 1.0, 0.0);
+    }
+    let paid_late = Job::new(one_asset()).trade(Asian::new(Side::Call, 1.0, [0.001]).strike(100.0));
+    let gamma = (-0.05f64).exp() * norm_pdf(0.0) / (20.0 * 0.001f64.sqrt());
+    assert_near(
+        greek(
+            &run(&paid_late, paths(400_000).second_order(["spot"])),
+            "spot,spot",
+        ),
+        gamma,
+        1e-3,
+    );
 }
 
 #[test]
