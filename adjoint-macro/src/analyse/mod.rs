@@ -8,6 +8,7 @@ mod masks;
 mod reuse;
 
 pub use activity::Activity;
+pub use masks::can_run_masked;
 
 use crate::ir::Function;
 use crate::signature::Signature;

@@ -54,10 +54,14 @@ impl Entries<'_> {
             self.bounds(),
             self.returns_float(),
         );
-        // Lanes share their passive arguments, so those must be comparable, and no item may be changed.
-        let runs_in_lanes = self.entries.iter().all(|Entry { parameter, .. }| {
-            parameter.passing() != Passing::Mutable
-                && (!parameter.is_passive() || is_standard(&parameter.ty))
+        // Lanes share their passive arguments, so those must be comparable and stay as they are.
+        let runs_in_lanes = self.entries.iter().all(|entry @ Entry { parameter, .. }| {
+            let is_unchanged = parameter.passing() != Passing::Mutable;
+            if parameter.is_passive() {
+                is_unchanged && is_standard(&parameter.ty)
+            } else {
+                is_unchanged || entry.is_slice_of_floats()
+            }
         });
         let marker = super::header::phantom(&self.header.signature.generics);
         if !runs_in_lanes {
@@ -74,7 +78,7 @@ impl Entries<'_> {
         let beside = code! {
             impl #generics #rt::Batch<#marker, #item, (f64, #gradient)> for #name where #bounds #float {
                 #[inline(always)]
-                fn lanes<__S: #rt::Scalar>(stack: &mut #rt::Stack<__S>, items: &[#item], outputs: &mut ::std::vec::Vec<(f64, #gradient)>) -> ::core::result::Result<(), #rt::Diverged> {
+                fn lanes<__S: #rt::Scalar>(stack: &mut #rt::Stack<__S>, items: &mut [#item], outputs: &mut ::std::vec::Vec<(f64, #gradient)>) -> ::core::result::Result<(), #rt::Diverged> {
                     #lanes
                 }
             }
@@ -127,7 +131,7 @@ impl Entries<'_> {
                 .position(|other| other.input == entry.input)
                 .filter(|_| self.entries.len() > 1);
             let field = position.map(syn::Index::from).into_iter();
-            let dereference = (entry.parameter.passing() == Passing::Shared).then(|| code!(*));
+            let dereference = (entry.parameter.passing() != Passing::Value).then(|| code!(*));
             code!(&#dereference (*#rt::item_in(items, lane)) #(.#field)*)
         };
         let inputs = self.lifted().map(|entry| {
@@ -136,7 +140,7 @@ impl Entries<'_> {
         });
         let arguments = self.entries.iter().map(|entry| {
             match (&entry.input, source(entry), entry.parameter.passing()) {
-                (input, ..) if !entry.parameter.is_passive() => code!(&#input.value),
+                (input, ..) if !entry.parameter.is_passive() => code!(&mut #input.value),
                 (_, source, Passing::Value) => {
                     code!(::core::clone::Clone::clone(#rt::shared(|lane| #source)?))
                 }
@@ -154,6 +158,17 @@ impl Entries<'_> {
                 }
             },
         );
+        let written = self
+            .entries
+            .iter()
+            .enumerate()
+            .filter(|(_, entry)| entry.is_written());
+        let write_back = written.map(|(position, Entry { input, .. })| {
+            let field = (self.entries.len() > 1)
+                .then(|| syn::Index::from(position))
+                .into_iter();
+            code!(#rt::write_lane(&#input.value, lane, &mut *items[lane] #(.#field)*);)
+        });
         let absent: Vec<_> = self
             .entries
             .iter()
@@ -173,6 +188,7 @@ impl Entries<'_> {
             let value = #value;
             for lane in 0..items.len() {
                 outputs.push((value.lane(lane), #gradient));
+                #(#write_back)*
             }
             ::core::result::Result::Ok(())
         }

@@ -63,7 +63,7 @@ impl Emitter<'_> {
         } else {
             let (sweep, pass) = (Self::sweep_of(&call.callee), pass(plans.is_some()));
             let absent = (0..=passed.len()).map(|_| code!(::core::option::Option::None));
-            quote_spanned!(span=> #rt::given(#sweep(stack, #pass, signature, #(::core::option::Option::Some(#passed),)* #(#absent),*)?))
+            quote_spanned!(span=> #rt::given(#sweep(stack, #pass, signature, #(#rt::some(#passed),)* #(#absent),*)?))
         };
         let (measure, record) = if extents.is_empty() {
             (code!(), code!())

@@ -8,7 +8,7 @@ use quote::format_ident;
 
 use super::{Emitter, rt};
 use crate::differentiate::Reversal;
-use crate::ir::{Loop, Role, Stmt, Trips};
+use crate::ir::{Loop, Role, Stmt, Trips, Var};
 
 /// A variable from outside the loop.
 struct Captured {
@@ -66,10 +66,11 @@ impl Emitter<'_> {
             inner.each_use(self.vars, &mut |var| _ = used.insert(var));
             own.extend(inner.introduces());
         });
-        // Variables are numbered as they are made, so whatever the body makes comes after its counter.
+        // Lowering numbers variables as it makes them, and later stages add only values and masks.
+        let is_earlier = |var: Var| var < repeat.counter || self.vars[var].role == Role::Value;
         let outer = used
             .into_iter()
-            .filter(|var| *var < repeat.counter && !own.contains(var));
+            .filter(|&var| is_earlier(var) && !own.contains(&var));
         let written: BTreeSet<_> = stmt.writes().into_iter().map(|place| place.root).collect();
         let (mut state, mut constants) = (Vec::new(), Vec::new());
         let passive = repeat

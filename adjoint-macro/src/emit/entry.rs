@@ -31,11 +31,11 @@ impl Entry<'_> {
         }
     }
 
-    fn is_written(&self) -> bool {
+    pub fn is_written(&self) -> bool {
         self.parameter.is_active() && self.parameter.passing() == Passing::Mutable
     }
 
-    fn is_slice_of_floats(&self) -> bool {
+    pub fn is_slice_of_floats(&self) -> bool {
         matches!(self.source, Type::Slice(slice) if Kind::of(&slice.elem) == Kind::Float)
     }
 

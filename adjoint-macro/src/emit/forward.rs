@@ -198,6 +198,12 @@ impl Emitter<'_> {
                 code!(#(#epilogues)* break #label;)
             }
         };
+        // What can run under a mask initialises no outer variable, and so can be in a closure too.
+        let binds = matches!(stmt, Stmt::Branch(Test::LetElse(..), _));
+        if !binds && self.is_outlined(stmt) && crate::analyse::can_run_masked(stmt, self.vars) {
+            let rt = rt();
+            return code!(#rt::run(#[inline(always)] || { #guard #code ::core::result::Result::<(), #rt::Diverged>::Ok(()) })?;);
+        }
         code!(#guard #code)
     }
 

@@ -22,7 +22,7 @@ use quote::{format_ident, quote_spanned};
 
 use self::types::Lifting;
 use crate::differentiate::Sweeps;
-use crate::ir::{Label, Vars, hygienic};
+use crate::ir::{Label, Stmt, Vars, hygienic};
 
 /// The hidden module of the runtime.
 pub fn runtime(span: Span) -> TokenStream {
@@ -93,6 +93,10 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
     }
 }
 
+/// rustc's borrow checker takes quadratic time in the length of a body. So past this many variables,
+/// loops and branches go into closures, which it checks one by one, and which are inlined again.
+const LONG_FUNCTION: usize = 400;
+
 struct Emitter<'a> {
     sweeps: &'a Sweeps,
     vars: &'a Vars,
@@ -112,6 +116,11 @@ enum Open {
 }
 
 impl Emitter<'_> {
+    fn is_outlined(&self, stmt: &Stmt) -> bool {
+        self.vars.len() > LONG_FUNCTION
+            && matches!(stmt, Stmt::Loop(_) | Stmt::Branch(..) | Stmt::Labelled(..))
+    }
+
     fn witness(&mut self, name: Ident) -> Ident {
         if !self.witnesses.iter().rev().any(|known| *known == name) {
             self.witnesses.push(name.clone());

@@ -49,6 +49,13 @@ impl Emitter<'_> {
         quote_spanned!(span=> #rt::IntoField::into_field(#value))
     }
 
+    /// The variable that `place` is, if that is a float of this function's own.
+    pub(super) fn local_float(&self, place: &Place) -> Option<Var> {
+        place.whole().filter(|&var| {
+            self.vars.is_float(var) && matches!(self.vars[var].role, Role::Value | Role::Variable)
+        })
+    }
+
     /// The root of `place`, or of its adjoint, with as many steps as can be written directly.
     fn start<'a>(&self, place: &'a Place, name: TokenStream) -> (TokenStream, &'a [Step]) {
         let is_reference = matches!(
@@ -155,6 +162,14 @@ impl Emitter<'_> {
                 let code = grouped(code);
                 quote_spanned!(span=> #code.__lift::<__S>())
             }
+            Rhs::Snapshot(syn::Expr::Lit(literal)) => {
+                let ty = if role == Role::Index {
+                    code!(usize)
+                } else {
+                    code!(f64)
+                };
+                quote_spanned!(span=> ::core::convert::identity::<::core::primitive::#ty>(#literal))
+            }
             Rhs::Snapshot(code) => {
                 let (code, convert) = (
                     grouped(code),
@@ -228,6 +243,7 @@ impl Emitter<'_> {
         let (rt, reference) = (runtime(span), self.reference(place, false, span));
         match access {
             Access::Move => self.operand(place.root),
+            _ if self.local_float(place).is_some() => self.operand(place.root),
             Access::Cast => quote_spanned!(span=> #rt::Cast::<__S>::cast(#reference)),
             Access::Copy if self.vars.is_float(var) => {
                 quote_spanned!(span=> #rt::AsFloat::<__S>::float(#reference))

@@ -107,6 +107,19 @@ impl Emitter<'_> {
         let rt = rt();
         match undo {
             Undo::Chain { from, to, term } => self.chain(*from, *to, *term),
+            // Without references, these leave rustc's borrow checker far less to do.
+            Undo::Scatter { from, to } if let Some(to) = self.local_float(to) => {
+                let (from, to) = (self.bar(*from), self.bar(to));
+                code!(#to = #to + #from;)
+            }
+            Undo::Gather {
+                from,
+                to,
+                mask: None,
+            } if let Some(from) = self.local_float(from) => {
+                let (from, to) = (self.bar(from), to.map(|to| self.bar(to)).into_iter());
+                code!(#(#to = #to + #from;)* #from = #rt::empty();)
+            }
             Undo::Scatter { from, to } => {
                 let (from, to) = (self.bar(*from), self.bar_reference(to));
                 code!((#to).__add(#from);)
@@ -119,15 +132,19 @@ impl Emitter<'_> {
                         crate::ir::Step::Field(_) | crate::ir::Step::Variant(..)
                     )
                 });
-                let from = self.bar_reference(from);
+                let (is_float, from) = (
+                    is_ours && to.is_some_and(|to| self.vars.is_float(to)),
+                    self.bar_reference(from),
+                );
                 let taken = match mask.map(|mask| &self.vars[mask].name) {
                     Some(mask) => code!(#rt::take_lanes::<__S>(#mask, #from)),
-                    None if to.is_some_and(|to| self.vars.is_float(to)) && is_ours => {
+                    None if is_float => {
                         code!(#rt::take_float(#from))
                     }
                     None => code!(#rt::take(#from)),
                 };
                 match to.map(|to| self.bar(to)) {
+                    Some(to) if is_float => code!(#to = #to + #taken;),
                     Some(to) => code!(#to.__add(#taken);),
                     None => code!(#taken;),
                 }
@@ -137,7 +154,13 @@ impl Emitter<'_> {
                 code!(#to.__add(#rt::total(#from));)
             }
             Undo::Statement(position) => {
-                self.reverse_statement(&block.stmts[*position], &plan.nested[position])
+                let stmt = &block.stmts[*position];
+                let code = self.reverse_statement(stmt, &plan.nested[position]);
+                if self.is_outlined(stmt) {
+                    code!(#rt::run(#[inline(always)] || { #code });)
+                } else {
+                    code
+                }
             }
         }
     }
@@ -154,8 +177,8 @@ impl Emitter<'_> {
         };
         let (name, slope) = (&self.vars[factor].name, self.operand(factor));
         match self.sweeps.formulas.get(&factor) {
-            Some(Rhs::Snapshot(_)) => code!(#rt::scale(&mut #to, #from, #sign #name);),
-            _ => code!(#rt::chain(pass, &mut #to, #from, #sign #slope);),
+            Some(Rhs::Snapshot(_)) => code!(#to = #rt::scale(#to, #from, #sign #name);),
+            _ => code!(#to = #rt::chain(pass, #to, #from, #sign #slope);),
         }
     }
 

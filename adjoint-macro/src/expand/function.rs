@@ -122,7 +122,7 @@ fn with_varying_floats(
         && signature
             .parameters
             .iter()
-            .all(|parameter| parameter.passing() != Passing::Mutable);
+            .all(|parameter| parameter.is_active() || parameter.passing() != Passing::Mutable);
     let variant = (changed && has_batch).then(|| plan(&varying, body, &Kind::Own).ok())??;
     (type_questions(&variant.sweeps.function) == type_questions(&planned.sweeps.function))
         .then_some((varying, variant))

@@ -270,7 +270,7 @@ impl Lowerer {
                 }
             }
             (Value::Plain(target), value) if self.stays_passive(&target, &value) => {
-                let (target, value) = (target.code, self.plain(value).code);
+                let (target, value) = (grouped(&target.code), self.plain(value).code);
                 self.push(Stmt::Run(parse_quote!(#target = #value)));
             }
             (Value::Plain(target), _) => _ = self.write_active_to(&target.code),
@@ -320,7 +320,7 @@ impl Lowerer {
         match (target, arithmetic(op)) {
             (Value::Refused, _) => {}
             (Value::Plain(target), _) if self.stays_passive(&target, &value) => {
-                let (target, value) = (target.code, grouped(&self.plain(value).code));
+                let (target, value) = (grouped(&target.code), grouped(&self.plain(value).code));
                 self.push(Stmt::Run(parse_quote!(#target #op #value)));
             }
             (Value::Plain(target), _) => _ = self.write_active_to(&target.code),

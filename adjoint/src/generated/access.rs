@@ -202,15 +202,20 @@ pub trait Bars {
 }
 
 macro_rules! bars {
-    ($([$($generics:tt)*] $sequence:ty),*) => {$(
+    ($([$($generics:tt)*] $sequence:ty, grows: $grows:literal);*) => {$(
         impl<B: Adjoint, $($generics)*> Bars for $sequence {
             type Item = B;
             type Slice = [B];
 
             #[inline(always)]
             fn at(&mut self, index: usize) -> &mut B {
-                self.cover(index + 1);
-                &mut self[index]
+                #[cold]
+                #[inline(never)]
+                fn beyond<B: Adjoint, $($generics)*>(bars: &mut $sequence, index: usize) -> &mut B {
+                    bars.cover(index + 1);
+                    &mut bars[index]
+                }
+                if $grows && index >= self.len() { beyond(self, index) } else { &mut self[index] }
             }
 
             #[inline(always)]
@@ -221,7 +226,7 @@ macro_rules! bars {
         }
     )*};
 }
-bars!([] [B], [] Vec<B>, [const N: usize] [B; N]);
+bars!([] [B], grows: false; [] Vec<B>, grows: true; [const N: usize] [B; N], grows: false);
 
 impl<T: Sequence + ?Sized> Bars for Sink<T> {
     type Item = Sink<T::Item>;

@@ -1,6 +1,6 @@
 //! Adjoints. A zero one needs no knowledge of its value's size, since a `Vec` grows on demand.
 
-use super::{Pass, Reverse};
+use super::{Hasty, Pass, Reverse};
 use crate::scalar::Scalar;
 use crate::sweep::Real;
 
@@ -143,23 +143,23 @@ pub fn total<B: Adjoint>(bars: impl IntoIterator<Item = B>) -> B {
     sum
 }
 
-/// `bar += weight * slope`. A weight of zero adds nothing, even if the slope is NaN or infinite.
+/// `bar + weight * slope`. A weight of zero adds nothing, even if the slope is NaN or infinite.
 #[inline(always)]
-pub fn chain<S: Scalar, P: Pass>(_: P, bar: &mut Real<S>, weight: Real<S>, slope: Real<S>) {
-    bar.0 = if P::GUARDS {
+pub fn chain<S: Scalar, P: Pass>(_: P, bar: Real<S>, weight: Real<S>, slope: Real<S>) -> Real<S> {
+    Real(if P::GUARDS {
         bar.0.add_weighted(weight.0, slope.0)
     } else {
         bar.0.add_product(weight.0, slope.0)
-    };
+    })
 }
 
 /// [`chain`] for a constant slope, where the optimiser can see that no guard is needed.
 #[inline(always)]
-pub fn scale<S: Scalar>(bar: &mut Real<S>, weight: Real<S>, slope: f64) {
+pub fn scale<S: Scalar>(bar: Real<S>, weight: Real<S>, slope: f64) -> Real<S> {
     if slope.is_finite() {
-        bar.0 = bar.0.add_product(weight.0, S::splat(slope));
+        chain(Hasty, bar, weight, Real::splat(slope))
     } else {
-        chain(Reverse, bar, weight, Real::splat(slope));
+        chain(Reverse, bar, weight, Real::splat(slope))
     }
 }
 

@@ -2,14 +2,14 @@
 
 use super::MAX_LANES;
 use crate::scalar::{Kernel, Lanes, Scalar, dispatch};
-use crate::sweep::{Diverged, Stack};
+use crate::sweep::{Diverged, Real, Stack};
 
 /// A function's gradient for several items at once.
 pub trait Batch<Generics, Item, Output> {
     /// Appends the outputs of `items`, of which there are at least one and at most `S::LANES`.
     fn lanes<S: Scalar>(
         stack: &mut Stack<S>,
-        items: &[Item],
+        items: &mut [Item],
         outputs: &mut Vec<Output>,
     ) -> Result<(), Diverged>;
 }
@@ -56,7 +56,7 @@ pub fn batch<F: Batch<Generics, Item, Output>, Generics, Item, Output>(
                     return outputs;
                 }
                 stack.clear();
-                if F::lanes(&mut stack, &group, &mut outputs).is_err() {
+                if F::lanes(&mut stack, &mut group, &mut outputs).is_err() {
                     outputs.extend(group.drain(..).map(&mut alone));
                 }
                 group.clear();
@@ -69,4 +69,12 @@ pub fn batch<F: Batch<Generics, Item, Output>, Generics, Item, Output>(
         alone,
         std::marker::PhantomData,
     ))
+}
+
+/// Leaves an item's `&mut` floats as its own lane has them.
+#[inline(always)]
+pub fn write_lane<S: Scalar>(twins: &[Real<S>], lane: usize, floats: &mut [f64]) {
+    for (float, twin) in floats.iter_mut().zip(twins) {
+        *float = twin.0.lane(lane);
+    }
 }

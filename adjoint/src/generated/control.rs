@@ -44,6 +44,12 @@ pub fn given<T>(argument: Option<T>) -> T {
     argument.expect("each sweep is given its own arguments")
 }
 
+/// `Some`, under a name whose definition rustc can always show in a message.
+#[inline(always)]
+pub fn some<T>(argument: T) -> Option<T> {
+    Some(argument)
+}
+
 /// A type that the forward sweep fixes and the reverse sweep uses.
 pub struct Witness<T>(PhantomData<fn() -> T>);
 
@@ -103,4 +109,10 @@ pub fn unpack<S: Scalar>([word]: [u64; 1]) -> [S::Mask; 2] {
         Mask::from_bits(word & ((1 << S::LANES) - 1)),
         Mask::from_bits(word >> S::LANES),
     ]
+}
+
+/// Runs a piece of a long sweep.
+#[inline(always)]
+pub fn run<R>(piece: impl FnOnce() -> R) -> R {
+    piece()
 }

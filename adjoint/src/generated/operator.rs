@@ -187,8 +187,8 @@ fn reverse_subtract<S: Scalar>(_: &mut Stack<S>, a: &mut Real<S>, b: &mut Real<S
 #[inline(always)]
 fn by_slopes<S: Scalar>(stack: &mut Stack<S>, a: &mut Real<S>, b: &mut Real<S>, seed: Real<S>) {
     let [by_a, by_b] = stack.reals.pop();
-    chain(super::Reverse, a, seed, by_a);
-    chain(super::Reverse, b, seed, by_b);
+    *a = chain(super::Reverse, *a, seed, by_a);
+    *b = chain(super::Reverse, *b, seed, by_b);
 }
 
 float_operator!(Add AddAssign: add, reverse_add);
