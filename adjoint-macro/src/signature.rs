@@ -35,7 +35,7 @@ pub enum Mode {
     /// Has no derivative, but may differ between lanes.
     Varying,
     Passive,
-    Callback(Callback),
+    Callback(Box<Callback>),
 }
 
 /// The signature of a closure parameter.
@@ -196,7 +196,9 @@ fn parameter(input: &mut FnArg, generics: &mut Generics, errors: &mut Errors) ->
     let mode = match marked {
         Some(mode) => mode,
         None if is_passive(&ty) => Mode::Passive,
-        None => take_callback(&ty, generics).map_or(Mode::Active, Mode::Callback),
+        None => take_callback(&ty, generics)
+            .map(Box::new)
+            .map_or(Mode::Active, Mode::Callback),
     };
     let problem = match (&mode, referent(&ty)) {
         (Mode::Varying, _) if Passing::of(&ty) == Passing::Mutable => {

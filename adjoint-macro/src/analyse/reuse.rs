@@ -35,11 +35,11 @@ impl Sharing<'_> {
         let mut own = Vec::new();
         for stmt in &mut block.stmts {
             stmt.substitute(&|var| self.same.get(&var).copied().unwrap_or(var));
-            if let Stmt::Define(var, rhs) = stmt {
-                if let Some(earlier) = self.earlier(*var, rhs, &mut memory, &mut own) {
-                    self.same.insert(*var, earlier);
-                    *rhs = Rhs::Same(earlier);
-                }
+            if let Stmt::Define(var, rhs) = stmt
+                && let Some(earlier) = self.earlier(*var, rhs, &mut memory, &mut own)
+            {
+                self.same.insert(*var, earlier);
+                *rhs = Rhs::Same(earlier);
             }
             let on_entry =
                 matches!(stmt, Stmt::Branch(..) | Stmt::Labelled(..)).then(|| memory.clone());

@@ -217,7 +217,8 @@ pub fn argument_type(Parameter { ty, mode, .. }: &Parameter, lifting: &Lifting) 
     match mode {
         Mode::Active | Mode::Varying => lent_type(ty, lifting),
         Mode::Passive => code!(#ty),
-        Mode::Callback(Callback { inputs, output }) => {
+        Mode::Callback(callback) => {
+            let Callback { inputs, output } = &**callback;
             let (rt, inputs, output) = (
                 rt(),
                 inputs.iter().map(|input| lent_type(input, lifting)),
@@ -235,7 +236,8 @@ pub fn bar_type(Parameter { ty, mode, .. }: &Parameter, lifting: &Lifting) -> To
             code!(&mut #bar)
         }
         Mode::Varying | Mode::Passive => code!(()),
-        Mode::Callback(Callback { inputs, output }) => {
+        Mode::Callback(callback) => {
+            let Callback { inputs, output } = &**callback;
             let (rt, inputs, seed) = (
                 rt(),
                 inputs.iter().map(|input| lifting.lent_bar(input)),

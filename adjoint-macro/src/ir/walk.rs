@@ -60,14 +60,14 @@ impl Rhs {
             Self::Call(call) => call
                 .arguments
                 .iter()
-                .filter_map(|argument| match argument {
-                    Argument::Plain(code) => Some(Code(code)),
+                .map(|argument| match argument {
+                    Argument::Plain(code) => Code(code),
                     Argument::Twin {
                         place,
                         mutable: true,
-                    } => Some(Write(place)),
-                    Argument::Twin { place, .. } => Some(Read(place)),
-                    Argument::Closure(closure) => Some(Operand(&closure.result)),
+                    } => Write(place),
+                    Argument::Twin { place, .. } => Read(place),
+                    Argument::Closure(closure) => Operand(&closure.result),
                 })
                 .collect(),
         }

@@ -53,7 +53,7 @@ impl Lowerer {
     }
 
     pub(super) fn verbatim(&self, expr: &Expr) -> Value {
-        match variable(expr).and_then(|name| Some((name, self.bindings.get(&name.to_string())))) {
+        match variable(expr).map(|name| (name, self.bindings.get(&name.to_string()))) {
             Some((
                 _,
                 Some(super::Binding {

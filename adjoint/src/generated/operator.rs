@@ -22,7 +22,7 @@ pub mod op {
 pub trait Operator<Op, Right: Differentiable, const REFS: u8>: Differentiable {
     type Output: Differentiable;
 
-    #[allow(clippy::too_many_arguments)]
+    #[allow(clippy::too_many_arguments, clippy::type_complexity)]
     fn __sweep<S: Scalar, P: Pass>(
         stack: &mut Stack<S>,
         pass: P,
@@ -35,7 +35,7 @@ pub trait Operator<Op, Right: Differentiable, const REFS: u8>: Differentiable {
 }
 
 /// The operands' types, which the reverse sweep cannot infer from their adjoints.
-pub struct Operands<Op, L, R, const REFS: u8>(std::marker::PhantomData<fn() -> (Op, L, R)>);
+pub struct Operands<Op, L, R, const REFS: u8>(std::marker::PhantomData<fn(Op, L) -> R>);
 
 impl<Op, L, R, const REFS: u8> Default for Operands<Op, L, R, REFS> {
     #[inline(always)]
@@ -124,10 +124,10 @@ macro_rules! operator {
 macro_rules! float_operator {
     ($op:ident $assign:ident: $value:ident, $reverse:ident) => {
         operator!($op: f64, f64 => f64,
-            |stack, P, a, b| $value::<S, P>(stack, *a, *b),
+            |stack, P, a, b| $value(P::default(), stack, *a, *b),
             |a_bar, b_bar, seed| $reverse(stack, a_bar, b_bar, seed));
         operator!($assign: f64, f64 => (),
-            |stack, P, a, b| *a = $value::<S, P>(stack, *a, *b),
+            |stack, P, a, b| *a = $value(P::default(), stack, *a, *b),
             |a_bar, b_bar, _seed| {
                 let seed = super::take(a_bar);
                 $reverse(stack, a_bar, b_bar, seed)
@@ -138,12 +138,12 @@ macro_rules! float_operator {
 type Slopes<S> = [Real<S>; 2];
 
 #[inline(always)]
-fn add<S: Scalar, P>(_: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
+fn add<S: Scalar, P>(_: P, _: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
     a + b
 }
 
 #[inline(always)]
-fn subtract<S: Scalar, P>(_: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
+fn subtract<S: Scalar, P>(_: P, _: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
     a - b
 }
 
@@ -156,18 +156,18 @@ fn record<S: Scalar, P: Pass>(stack: &mut Stack<S>, value: Real<S>, slopes: Slop
 }
 
 #[inline(always)]
-fn multiply<S: Scalar, P: Pass>(stack: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
+fn multiply<S: Scalar, P: Pass>(_: P, stack: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
     record::<S, P>(stack, a * b, [b, a])
 }
 
 #[inline(always)]
-fn divide<S: Scalar, P: Pass>(stack: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
+fn divide<S: Scalar, P: Pass>(_: P, stack: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
     let (quotient, inverse) = (a / b, Real::splat(1.0) / b);
     record::<S, P>(stack, quotient, [inverse, -quotient * inverse])
 }
 
 #[inline(always)]
-fn remainder<S: Scalar, P: Pass>(stack: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
+fn remainder<S: Scalar, P: Pass>(_: P, stack: &mut Stack<S>, a: Real<S>, b: Real<S>) -> Real<S> {
     use crate::rules::rem;
     let y = rem::value(a.0, b.0);
     let slopes = [rem::slope_left(a.0, b.0, y), rem::slope_right(a.0, b.0, y)];
@@ -204,9 +204,9 @@ macro_rules! integer_operators {
         integer_operators!($type: AddAssign +=, SubAssign -=, MulAssign *=, DivAssign /=, RemAssign %= => ());
     )*};
     ($type:ty: $($op:ident $symbol:tt),* => $output:ty) => {$(
-        operator!($op: $type, $type => $output, |_stack, P, a, b| *a $symbol *b, |_a, _b, _seed| {});
+        operator!($op: $type, $type => $output, |_stack, P, a, b| *a $symbol *b, |_left, _right, _seed| {});
     )*};
 }
 integer_operators!(u8, u16, u32, u64, usize, i32, i64, isize);
-operator!(Neg: i32, () => i32, |_stack, P, a, _b| -*a, |_a, _c, _seed| {});
-operator!(Neg: i64, () => i64, |_stack, P, a, _b| -*a, |_a, _c, _seed| {});
+operator!(Neg: i32, () => i32, |_stack, P, a, _b| -*a, |_left, _right, _seed| {});
+operator!(Neg: i64, () => i64, |_stack, P, a, _b| -*a, |_left, _right, _seed| {});
