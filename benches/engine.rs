@@ -3,6 +3,7 @@
 //! The two sides of a ratio take turns, and each gets the best of its times.
 
 #[allow(dead_code)]
+#[allow(clippy::needless_range_loop)]
 #[path = "yardstick/libor.rs"]
 mod yardstick;
 
