@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod limits;
+mod manual;
 mod pricing;
 mod shards;
 mod shell;
