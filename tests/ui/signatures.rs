@@ -40,8 +40,8 @@ fn pointer(x: f64, _p: *const f64) -> f64 {
 }
 
 #[adjoint]
-fn nested_mutable(x: f64, _out: Option<&mut f64>) -> f64 {
-    x
+fn nested_mutable(_out: Option<&mut f64>, then: impl Fn(f64) -> f64) -> f64 {
+    then(1.0)
 }
 
 #[adjoint]
