@@ -108,7 +108,7 @@ impl Signature {
             .collect();
         let output = match &signature.output {
             ReturnType::Type(_, ty) if !matches!(bare(ty), Type::Tuple(unit) if unit.elems.is_empty()) => {
-                Some(supported_output(ty, errors))
+                supported_output(ty, errors)
             }
             _ => None,
         };
@@ -148,16 +148,16 @@ impl Signature {
     }
 }
 
-fn supported_output(ty: &Type, errors: &mut Errors) -> Type {
+fn supported_output(ty: &Type, errors: &mut Errors) -> Option<Type> {
     let problem = if names(ty, "impl") || names(ty, "dyn") {
         "an annotated function must return a concrete type; collect an iterator into a `Vec`"
     } else if names(ty, "mut") {
         "an annotated function cannot return a mutable reference; return an index instead"
     } else {
-        return ty.clone();
+        return Some(ty.clone());
     };
     errors.push(syn::Error::new_spanned(ty, problem));
-    parse_quote!(f64)
+    None
 }
 
 fn parameter(input: &mut FnArg, generics: &mut Generics, errors: &mut Errors) -> Parameter {

@@ -86,14 +86,21 @@ fn or_placeholder(body: Result<TokenStream, Errors>, errors: &mut Errors) -> Tok
 
 /// The items at the top of `body`, which both sweeps need in scope, and the rest.
 fn split_items(body: &syn::Block) -> Result<(Vec<Item>, syn::Block), Errors> {
-    struct Statics(Errors);
-    impl syn::visit::Visit<'_> for Statics {
+    struct Unsupported(Errors);
+    impl syn::visit::Visit<'_> for Unsupported {
+        fn visit_attribute(&mut self, attribute: &syn::Attribute) {
+            if attribute.path().is_ident("cfg") {
+                let message = "the attribute cannot tell whether this condition holds; use `if cfg!(…)`, or put it on a whole function";
+                self.0.push(syn::Error::new_spanned(attribute, message));
+            }
+        }
+
         fn visit_item_static(&mut self, item: &syn::ItemStatic) {
             self.0.add(item.ident.span(), "the sweeps would each get their own copy of this `static`; move it out of the function");
         }
     }
-    let mut statics = Statics(Errors::default());
-    syn::visit::Visit::visit_block(&mut statics, body);
+    let mut unsupported = Unsupported(Errors::default());
+    syn::visit::Visit::visit_block(&mut unsupported, body);
     let (mut items, mut rest) = (Vec::new(), body.clone());
     rest.stmts.retain(|stmt| match stmt {
         syn::Stmt::Item(item) => {
@@ -102,10 +109,10 @@ fn split_items(body: &syn::Block) -> Result<(Vec<Item>, syn::Block), Errors> {
         }
         _ => true,
     });
-    if statics.0.is_empty() {
+    if unsupported.0.is_empty() {
         Ok((items, rest))
     } else {
-        Err(statics.0)
+        Err(unsupported.0)
     }
 }
 

@@ -275,9 +275,10 @@ impl Lowerer {
 
     fn overlap(&self, a: &Place, b: &Place) -> bool {
         // The coordinates of a vector lie behind `DerefMut`, so two cannot be borrowed at once.
+        let may_be_vector = self.vars[a.root].kind != Kind::Own;
         let is_coordinate =
             |field: &Member| listed("x y z w", &field.to_token_stream().to_string());
-        let are_distinct_fields = matches!((a.path.first(), b.path.first()), (Some(Step::Field(a)), Some(Step::Field(b))) if a != b && !(is_coordinate(a) && is_coordinate(b)));
+        let are_distinct_fields = matches!((a.path.first(), b.path.first()), (Some(Step::Field(a)), Some(Step::Field(b))) if a != b && !(may_be_vector && is_coordinate(a) && is_coordinate(b)));
         a.root == b.root && !(are_distinct_fields && self.vars.has_own_fields(a.root))
     }
 

@@ -12,7 +12,7 @@ use crate::syntax::listed;
 
 /// The methods of slices that `Vec` and arrays do not have themselves.
 const OF_SLICES_ALONE: &str = "first first_mut last last_mut split_first split_first_mut split_last \
-    split_last_mut reverse concat to_vec get get_mut split_at split_at_mut contains partition_point \
+    split_last_mut reverse concat as_flattened to_vec get get_mut split_at split_at_mut contains partition_point \
     binary_search_by fill fill_with copy_from_slice clone_from_slice swap_with_slice rotate_left \
     rotate_right sort_by sort_unstable_by sort_by_key sort_unstable_by_key windows chunks chunks_mut \
     chunks_exact chunks_exact_mut swap copy_within";
@@ -26,6 +26,9 @@ impl Lowerer {
             ("Vec", _) => quote!(<::std::vec::Vec<()> as ::core::convert::From<[(); 0]>>::from),
             ("array", _) => quote!(::core::array::from_fn::<(), 0, fn(usize)>),
             ("iter", "zip") => quote!(::core::iter::zip::<[(); 0], [(); 0]>),
+            ("iter", "successors") => quote!(::core::iter::successors::<(), fn(&()) -> Option<()>>),
+            ("iter", "from_fn") => quote!(::core::iter::from_fn::<(), fn() -> Option<()>>),
+            ("iter", "repeat_with") => quote!(::core::iter::repeat_with::<(), fn()>),
             ("iter", _) => quote!(::core::iter::#name::<()>),
             _ => quote!(::core::mem::#name::<()>),
         };

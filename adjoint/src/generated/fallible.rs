@@ -287,3 +287,22 @@ pub fn hit<T, E>(split: Result<T, E>) -> T {
 pub fn rest<T, E>(split: Result<T, E>) -> E {
     split.err().expect(TESTED)
 }
+
+/// `Some(value)` or `Ok(value)`, whichever is wanted.
+pub trait Success<T> {
+    fn success(value: T) -> Self;
+}
+
+impl<T> Success<T> for Option<T> {
+    #[inline(always)]
+    fn success(value: T) -> Self {
+        Some(value)
+    }
+}
+
+impl<T, E> Success<T> for Result<T, E> {
+    #[inline(always)]
+    fn success(value: T) -> Self {
+        Ok(value)
+    }
+}

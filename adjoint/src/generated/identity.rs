@@ -49,7 +49,7 @@ macro_rules! rivals {
 
 rivals! {
     first() first_mut() last() last_mut() split_first() split_first_mut() split_last()
-    split_last_mut() reverse() concat() to_vec() get(()) get_mut(()) split_at(()) split_at_mut(())
+    split_last_mut() reverse() concat() as_flattened() to_vec() get(()) get_mut(()) split_at(()) split_at_mut(())
     contains(()) partition_point(()) binary_search_by(()) fill(()) fill_with(()) copy_from_slice(())
     clone_from_slice(()) swap_with_slice(()) rotate_left(()) rotate_right(()) sort_by(())
     sort_unstable_by(()) sort_by_key(()) sort_unstable_by_key(()) windows(()) chunks(())

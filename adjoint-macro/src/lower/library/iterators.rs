@@ -102,6 +102,32 @@ pub const CONSUMERS: Table = table! {
         for item in items { collected.push(item); }
         collected
     };
+    collect_fallible => |items| 'failed: {
+        let mut collected = Vec::new();
+        for item in items {
+            let Some(value) = item else { break 'failed __adjoint_miss(item) };
+            collected.push(value);
+        }
+        __adjoint_success(collected)
+    };
+    try_fold => |items, start, f| 'failed: {
+        let mut so_far = start;
+        for item in items {
+            let next = f(so_far, item);
+            let Some(value) = next else { break 'failed __adjoint_miss(next) };
+            so_far = value;
+        }
+        __adjoint_success(so_far)
+    };
+    partition => |items, f| {
+        let (mut kept, mut others) = (Vec::new(), Vec::new());
+        for item in items {
+            if f(&item) { kept.push(item) } else { others.push(item) }
+        }
+        (kept, others)
+    };
+    max_by_key => |items, f| items.reduce(|best, item| if f(&best) > f(&item) { best } else { item });
+    min_by_key => |items, f| items.reduce(|best, item| if f(&best) > f(&item) { item } else { best });
     unzip => |items| {
         let (mut lefts, mut rights) = (Vec::new(), Vec::new());
         for (left, right) in items {

@@ -1,8 +1,8 @@
 //! The methods of std, written in the Rust that lowering already takes.
 //!
 //! Each is a closure whose first parameter is the receiver. It is lowered where it is called, so it
-//! needs no derivative of its own. By convention a parameter named `f` is a function, one named `other`
-//! may be an iterator, and a receiver named `target` is changed.
+//! needs no derivative of its own. By convention a parameter named `f` or `otherwise` is a function,
+//! `other` may be an iterator, `range` is a pair of bounds, and `target` is changed.
 
 mod iterators;
 mod numbers;
@@ -66,7 +66,7 @@ impl Template {
     /// How many arguments the source passes to its function `f`.
     fn function_arity(self) -> usize {
         if listed(
-            "fold reduce scan max_by min_by sort_by sort_unstable_by",
+            "fold try_fold reduce scan max_by min_by sort_by sort_unstable_by",
             self.name,
         ) {
             2
@@ -141,22 +141,30 @@ impl Lowerer {
         values
             .iter_mut()
             .for_each(|value| *value = self.settle(value.clone()));
-        values.extend(self.template_arguments(template, values.len(), arguments));
+        let arguments = self.template_arguments(template, &values, arguments);
+ values.extend(arguments);
         let site = self.site(site);
         self.instantiate(site, template, values)
     }
 
     pub(super) fn template_arguments(
         &mut self,
-        template: Template,
-        skipped: usize,
+        template: Template, known: &[Value],
         arguments: &[&Expr],
     ) -> Vec<Value> {
-        let parameters = template.parameters().into_iter().skip(skipped);
+        let parameters = template.parameters().into_iter().skip(known.len());
         let values = parameters
             .zip(arguments)
             .map(|(parameter, argument)| match parameter {
-                "f" => Value::Function(self.function_of(argument, template.function_arity())),
+                "otherwise" => Value::Function(self.function_of(argument, 0)),
+            "range" => match (peel(argument), known.first()) {
+                (Expr::Range(range), Some(sequence)) => {
+                    let (start, end) = self.bounds(sequence, range);
+                    Value::Tuple(vec![self.var_value(start), self.var_value(end)])
+                }
+                _ => self.refuse_at(argument, "write the range out here, as in `1..3`"),
+            },
+            "f" => Value::Function(self.function_of(argument, template.function_arity())),
                 "other" | "mut other" => Value::Iter(self.iterable(argument)),
                 _ => {
                     let value = self.expr(argument);
@@ -279,6 +287,7 @@ impl Lowerer {
                     quote_spanned!(span=> #rt::rebase::<__S, _>(it0, &#values.__lift::<__S>())),
                 )
             }
+            ("success", [value]) => Value::Place(self.wrap(quote!(#rt::Success::success), None, value.clone()).into()),
             ("default", []) => self.inspect(
                 Role::Value,
                 Kind::Unknown,

@@ -23,6 +23,16 @@ pub const METHODS: Table = table! {
         if let Some(value) = option { __adjoint_hit(option, f(value)) } else { __adjoint_miss(option) }
     };
     map_or => |option, default, f| if let Some(value) = option { f(value) } else { default };
+    map_or_else => |option, otherwise, f| if let Some(value) = option { f(value) } else { otherwise() };
+    map_or_else_error => |result, otherwise, f| match result {
+        Ok(value) => f(value),
+        Err(error) => otherwise(error),
+    };
+    unwrap_or_else_error => |result, f| match result {
+        Ok(value) => value,
+        Err(error) => f(error),
+    };
+    zip => |option, second| if let Some(a) = option && let Some(b) = second { Some((a, b)) } else { None };
     and_then => |option, f| if let Some(value) = option { f(value) } else { __adjoint_miss(option) };
     filter => |option, f| if let Some(value) = option && f(&value) { Some(value) } else { None };
     or => |option, alternative| if let Some(value) = option { Some(value) } else { alternative };

@@ -23,7 +23,16 @@ pub const METHODS: Table = table! {
         __adjoint_maybe(target.len() > 0, (&mut target[last], &mut target[..last]))
     };
     contains => |items, wanted| items.iter().any(|item| *item == *wanted);
-    concat => |items| items.iter().flatten().cloned().collect();
+    try_into => |items| {
+        let mut array = __adjoint_array();
+        if array.len() == items.len() {
+            array[..].copy_from_slice(items);
+            Some(array)
+        } else {
+            None
+        }
+    };
+    concat | as_flattened => |items| items.iter().flatten().cloned().collect();
     repeat => |items, count: usize| (0..count).flat_map(|_| items.iter().cloned()).collect();
     map => |items, f| {
         let mut mapped = __adjoint_array(items);
@@ -53,8 +62,8 @@ pub const METHODS: Table = table! {
             target[i] = source[i].clone();
         }
     };
-    copy_within => |target, other, start: usize| {
-        let copy: Vec<_> = other.map(|i| target[i]).collect();
+    copy_within => |target, range, start: usize| {
+        let copy = target[range.0..range.1].to_vec();
         target[start..start + copy.len()].copy_from_slice(&copy);
     };
     swap => |target, i: usize, j: usize| {
@@ -144,6 +153,12 @@ pub const METHODS: Table = table! {
         target.truncate(at);
         tail
     };
+    drain => |target, range| {
+        let drained = target[range.0..range.1].to_vec();
+        target[range.0..].rotate_left(drained.len());
+        target.truncate(target.len() - drained.len());
+        drained.into_iter()
+    };
     retain => |target, f| {
         let mut kept = 0_usize;
         for i in 0..target.len() {
@@ -193,5 +208,12 @@ pub const FUNCTIONS: Table = table! {
     iter_once => |value| (0..1_usize).map(|_| value);
     iter_repeat => |value| (0_usize..).map(|_| value);
     iter_repeat_n => |value, count: usize| (0..count).map(|_| value);
+    iter_repeat_with => |f| (0_usize..).map(|_| f());
+    iter_from_fn => |f| (0_usize..).map_while(|_| f());
+    iter_successors => |first, f| (0_usize..).scan(first, |next, _| {
+        let item = (*next)?;
+        *next = f(&item);
+        Some(item)
+    });
     iter_zip => |other, other_too| other.zip(other_too);
 };
