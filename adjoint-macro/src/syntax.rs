@@ -136,11 +136,15 @@ pub fn vec_contents(invocation: &Macro) -> Option<Expr> {
 
 /// The variables that `pattern` binds.
 pub fn bindings(pattern: &Pat) -> Vec<&syn::PatIdent> {
-    struct Collect<'a>(Vec<&'a syn::PatIdent>);
+    names_in(pattern, false)
+}
+
+pub fn names_in(pattern: &Pat, with_capitals: bool) -> Vec<&syn::PatIdent> {
+    struct Collect<'a>(Vec<&'a syn::PatIdent>, bool);
     impl<'a> Visit<'a> for Collect<'a> {
         fn visit_pat_ident(&mut self, binding: &'a syn::PatIdent) {
             let seen = self.0.iter().any(|other| other.ident == binding.ident);
-            if !seen && !is_capitalised(&binding.ident.to_string()) {
+            if !seen && (self.1 || !is_capitalised(&binding.ident.to_string())) {
                 self.0.push(binding);
             }
             visit::visit_pat_ident(self, binding);
@@ -148,7 +152,7 @@ pub fn bindings(pattern: &Pat) -> Vec<&syn::PatIdent> {
 
         fn visit_expr(&mut self, _: &'a Expr) {}
     }
-    let mut collect = Collect(Vec::new());
+    let mut collect = Collect(Vec::new(), with_capitals);
     collect.visit_pat(pattern);
     collect.0
 }

@@ -44,6 +44,13 @@ impl Lowerer {
         self.prove(Vec::new(), quote_spanned!(hygienic(self.span)=> #rt::must_be_the_function_of_std(&#function, &#standard)));
     }
 
+    /// A constant in lower case would have been renamed, and so have matched anything.
+    pub(super) fn prove_variables(&mut self, names: &[Ident]) {
+        if !names.is_empty() {
+            self.push(Stmt::Run(parse_quote!({ #(let #names = ();)* })));
+        }
+    }
+
     pub(super) fn prove_std_macro(&mut self, path: &Path) {
         let call: Expr = match last_name(path).as_str() {
             _ if path.get_ident().is_none() => return,

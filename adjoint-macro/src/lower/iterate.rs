@@ -402,7 +402,10 @@ impl Lowerer {
             return self.next_of(iter, true);
         }
         if matches!(iter, Iter::Cursor(..))
-            && listed("any all find find_map position nth next_back try_fold", name)
+            && listed(
+                "any all find find_map position nth next_back try_fold",
+                name,
+            )
         {
             return self.refuse(format!(
                 "`{name}` would leave this iterator partly consumed; call it on a new one"
@@ -415,11 +418,16 @@ impl Lowerer {
             return Value::Iter(Iter::Indexed(adapted));
         }
         if let Some(template) = library::method(Family::Adaptor, name, arguments.len()) {
-            let arguments = self.template_arguments(template, &[Value::Iter(iter.clone())], arguments);
+            let arguments =
+                self.template_arguments(template, &[Value::Iter(iter.clone())], arguments);
             return self.adapt(site, template, iter, arguments);
         }
         let is_fallible = name == "collect" && matches!(expected, Kind::Optional(_));
-        let name = if is_fallible { "collect_fallible" } else { name };
+        let name = if is_fallible {
+            "collect_fallible"
+        } else {
+            name
+        };
         let whole = format!("{name}_whole");
         let consumer = expected
             .holds_no_float()
@@ -525,8 +533,11 @@ impl Lowerer {
             ("cycle", []) => {
                 let len = source.len?;
                 let name = &self.vars[len].name;
-                let endless = self.snapshot_index(parse_quote!(if #name == 0 { 0 } else { usize::MAX }));
-                source.select(Some(endless), move |this, index| this.offset(Op::Rem, index, len))
+                let endless =
+                    self.snapshot_index(parse_quote!(if #name == 0 { 0 } else { usize::MAX }));
+                source.select(Some(endless), move |this, index| {
+                    this.offset(Op::Rem, index, len)
+                })
             }
             ("step_by", [step]) => {
                 let step = self.index_of(step);

@@ -202,8 +202,13 @@ impl Lowerer {
             (Family::Discrete, may_be(kind == Kind::Discrete)),
         ];
         // On a `Result`, these give their closure the error.
-        let takes_error = name.ends_with("or_else") && matches!(arguments.first().map(|first| peel(first)), Some(Expr::Closure(closure)) if closure.inputs.len() == 1);
-        let name = if takes_error { format!("{name}_error") } else { name };
+        let takes_error = name.ends_with("or_else")
+            && matches!(arguments.first().map(|first| peel(first)), Some(Expr::Closure(closure)) if closure.inputs.len() == 1);
+        let name = if takes_error {
+            format!("{name}_error")
+        } else {
+            name
+        };
         let mut candidates = families.into_iter().filter(|(_, applies)| *applies);
         let template =
             candidates.find_map(|(family, _)| library::method(family, &name, arguments.len()))?;
@@ -305,8 +310,14 @@ impl Lowerer {
     ) -> Value {
         let call = syn::parse2::<syn::ExprMethodCall>(site.to_token_stream()).ok();
         // A method of a value that has just been built is often a step of its builder.
-        let is_built = call.as_ref().is_some_and(|call| matches!(peel(&call.receiver), Expr::Struct(_) | Expr::Call(_)));
-        let result = if self.kind(&receiver) == Kind::Own && is_built { Kind::Named } else { Kind::Unknown };
+        let is_built = call
+            .as_ref()
+            .is_some_and(|call| matches!(peel(&call.receiver), Expr::Struct(_) | Expr::Call(_)));
+        let result = if self.kind(&receiver) == Kind::Own && is_built {
+            Kind::Named
+        } else {
+            Kind::Unknown
+        };
         let receiver = match receiver.peeled() {
             (Value::Plain(plain), _) => {
                 // Whether the method changes its receiver cannot be seen from here.
@@ -332,7 +343,9 @@ impl Lowerer {
         values.insert(0, receiver);
         let generics = call.and_then(|call| call.turbofish);
         self.annotated_call(
-            Callee::Method(method.clone(), generics.into_token_stream()), values, result,
+            Callee::Method(method.clone(), generics.into_token_stream()),
+            values,
+            result,
         )
     }
 }

@@ -56,6 +56,7 @@ pub fn lower(
     loop {
         let known = learnt.active.len();
         let mut lowerer = Lowerer::new(learnt, self_kind.clone(), signature.name.span());
+        lowerer.prove_variables(&renamer.taken_for_variables);
         let (inputs, result) = lowerer.function(signature, &parameters, &body);
         let Lowerer {
             vars,

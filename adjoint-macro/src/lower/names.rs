@@ -11,7 +11,7 @@ use syn::{Expr, Lifetime, Macro, Pat, Token, parse_quote};
 
 use crate::ir::hygienic;
 use crate::spelling::{is_capitalised, last_name};
-use crate::syntax::{MUTABLE, bindings, listed, macro_arguments, vec_contents};
+use crate::syntax::{MUTABLE, bindings, listed, macro_arguments, names_in, vec_contents};
 
 /// Separates the user's name from what makes it unique.
 const SEPARATOR: &str = "__";
@@ -28,6 +28,8 @@ pub struct Renamer {
     /// Tells apart the copies of one closure.
     site: String,
     count: usize,
+    /// The names in patterns that would be constants, if constants of those names were in scope.
+    pub taken_for_variables: Vec<Ident>,
     /// The user's name and the new one, innermost last.
     variables: Vec<(String, String)>,
     /// The user's label, the new one, and whether a bare `break` means it.
@@ -68,12 +70,32 @@ impl Renamer {
             .is_some()
     }
 
-    /// Brings the variables of `pattern` into scope.
+    /// Brings the variables of a `pattern` that cannot fail into scope. Every name in it is one.
     pub fn bind(&mut self, pattern: &mut Pat) {
-        for binding in bindings(pattern) {
+        self.bind_names(pattern, true);
+    }
+
+    /// In a pattern that can fail, a name with a capital is a constant or a variant.
+    fn bind_refutable(&mut self, pattern: &mut Pat) {
+        self.taken_for_variables.extend(
+            bindings(pattern)
+                .into_iter()
+                .map(|binding| binding.ident.clone()),
+        );
+        self.bind_names(pattern, false);
+    }
+
+    fn bind_names(&mut self, pattern: &mut Pat, with_capitals: bool) {
+        for binding in names_in(pattern, with_capitals) {
             let old = binding.ident.unraw().to_string();
+            // Later stages take a name with a capital for a constant.
+            let stem = if is_capitalised(&old) {
+                format!("the_{old}")
+            } else {
+                old.clone()
+            };
             let new = self.fresh(
-                &old,
+                &stem,
                 if binding.mutability.is_some() {
                     MUTABLE
                 } else {
@@ -242,7 +264,7 @@ impl VisitMut for Renamer {
             }
             Expr::Let(test) => {
                 self.visit_expr_mut(&mut test.expr);
-                self.bind(&mut test.pat);
+                self.bind_refutable(&mut test.pat);
             }
             Expr::If(branch) => {
                 self.scoped(|this| {
@@ -297,20 +319,26 @@ impl VisitMut for Renamer {
             .init
             .iter_mut()
             .for_each(|init| self.visit_local_init_mut(init));
-        self.bind(&mut local.pat);
+        if local
+            .init
+            .as_ref()
+            .is_some_and(|init| init.diverge.is_some())
+        {
+            self.bind_refutable(&mut local.pat);
+        } else {
+            self.bind(&mut local.pat);
+        }
     }
 
     fn visit_arm_mut(&mut self, arm: &mut syn::Arm) {
         self.scoped(|this| {
-            this.bind(&mut arm.pat);
+            this.bind_refutable(&mut arm.pat);
             this.visit_expr_mut(&mut arm.body);
         });
     }
 
     fn visit_pat_ident_mut(&mut self, binding: &mut syn::PatIdent) {
-        if !is_capitalised(&binding.ident.to_string()) {
-            self.rename(&mut binding.ident);
-        }
+        self.rename(&mut binding.ident);
         visit_mut::visit_pat_ident_mut(self, binding);
     }
 
@@ -341,7 +369,7 @@ impl VisitMut for Renamer {
             }
         } else if let Some((mut scrutinee, mut pattern)) = matches_arguments(invocation) {
             self.visit_expr_mut(&mut scrutinee);
-            self.scoped(|this| this.bind(&mut pattern));
+            self.scoped(|this| this.bind_refutable(&mut pattern));
             quote!(#scrutinee, #pattern)
         } else if let Some(arguments) = macro_arguments(invocation) {
             self.rename_format_arguments(&last_name(&invocation.path), arguments)

@@ -142,14 +142,15 @@ impl Lowerer {
             .iter_mut()
             .for_each(|value| *value = self.settle(value.clone()));
         let arguments = self.template_arguments(template, &values, arguments);
- values.extend(arguments);
+        values.extend(arguments);
         let site = self.site(site);
         self.instantiate(site, template, values)
     }
 
     pub(super) fn template_arguments(
         &mut self,
-        template: Template, known: &[Value],
+        template: Template,
+        known: &[Value],
         arguments: &[&Expr],
     ) -> Vec<Value> {
         let parameters = template.parameters().into_iter().skip(known.len());
@@ -157,14 +158,14 @@ impl Lowerer {
             .zip(arguments)
             .map(|(parameter, argument)| match parameter {
                 "otherwise" => Value::Function(self.function_of(argument, 0)),
-            "range" => match (peel(argument), known.first()) {
-                (Expr::Range(range), Some(sequence)) => {
-                    let (start, end) = self.bounds(sequence, range);
-                    Value::Tuple(vec![self.var_value(start), self.var_value(end)])
-                }
-                _ => self.refuse_at(argument, "write the range out here, as in `1..3`"),
-            },
-            "f" => Value::Function(self.function_of(argument, template.function_arity())),
+                "range" => match (peel(argument), known.first()) {
+                    (Expr::Range(range), Some(sequence)) => {
+                        let (start, end) = self.bounds(sequence, range);
+                        Value::Tuple(vec![self.var_value(start), self.var_value(end)])
+                    }
+                    _ => self.refuse_at(argument, "write the range out here, as in `1..3`"),
+                },
+                "f" => Value::Function(self.function_of(argument, template.function_arity())),
                 "other" | "mut other" => Value::Iter(self.iterable(argument)),
                 _ => {
                     let value = self.expr(argument);
@@ -287,7 +288,10 @@ impl Lowerer {
                     quote_spanned!(span=> #rt::rebase::<__S, _>(it0, &#values.__lift::<__S>())),
                 )
             }
-            ("success", [value]) => Value::Place(self.wrap(quote!(#rt::Success::success), None, value.clone()).into()),
+            ("success", [value]) => Value::Place(
+                self.wrap(quote!(#rt::Success::success), None, value.clone())
+                    .into(),
+            ),
             ("default", []) => self.inspect(
                 Role::Value,
                 Kind::Unknown,

@@ -241,12 +241,19 @@ fn all_checked(x: &[f64]) -> Result<Vec<f64>, String> {
 
 #[adjoint]
 fn fallible_iteration(x: &[f64]) -> f64 {
-    let sum_of_roots = |x: &[f64]| x.iter().try_fold(0.0, |sum, &value| Some(sum + root(value)?));
+    let sum_of_roots = |x: &[f64]| {
+        x.iter()
+            .try_fold(0.0, |sum, &value| Some(sum + root(value)?))
+    };
     let pair: [f64; 2] = x[..2].try_into().unwrap();
     digest(&[
         all_checked(&pair).unwrap()[1] + all_checked(x).map_or_else(|_| x[3], |all| all[0]),
         checked(x[2]).unwrap_or_else(|message| x[2] * message.len().min(3) as f64),
-        sum_of_roots(&pair).zip(root(x[3])).map(|(a, b)| a * b).unwrap() + sum_of_roots(x).unwrap_or(x[4]),
+        sum_of_roots(&pair)
+            .zip(root(x[3]))
+            .map(|(a, b)| a * b)
+            .unwrap()
+            + sum_of_roots(x).unwrap_or(x[4]),
     ])
 }
 
@@ -254,8 +261,20 @@ fn fallible_iteration(x: &[f64]) -> f64 {
 fn generated_and_split(x: &[f64]) -> f64 {
     let (mut positive, negative): (Vec<f64>, Vec<f64>) = x.iter().partition(|value| **value > 0.0);
     let drained: f64 = positive.drain(1..3).product();
-    let powers: f64 = std::iter::successors(Some(x[0]), |power| Some(power * x[4])).take(4).sum();
-    let cyclic: f64 = x.iter().zip(negative.iter().cycle().skip(1)).map(|(a, b)| a * b).sum();
+    let powers: f64 = std::iter::successors(Some(x[0]), |power| Some(power * x[4]))
+        .take(4)
+        .sum();
+    let cyclic: f64 = x
+        .iter()
+        .zip(negative.iter().cycle().skip(1))
+        .map(|(a, b)| a * b)
+        .sum();
     let smallest = x.iter().min_by_key(|value| value.floor() as i64).unwrap();
-    digest(&[drained, powers, cyclic, *smallest, digest([[x[0], positive[1]]].as_flattened())])
+    digest(&[
+        drained,
+        powers,
+        cyclic,
+        *smallest,
+        digest([[x[0], positive[1]]].as_flattened()),
+    ])
 }

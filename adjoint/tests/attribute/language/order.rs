@@ -13,6 +13,7 @@ against_differences! {
     labelled_blocks_and_chains at [0.7, 1.3];
     reference_that_moves at [0.7, 1.3, 0.4];
     late_initialisation at [0.7, 1.3];
+    names_with_capitals at [0.7, 1.3];
     generator_in_a_branch at [0.7, 1.3];
     passive_and_active_skips at [0.7, 1.3];
 }
@@ -178,4 +179,14 @@ fn passive_and_active_skips(x: &[f64]) -> f64 {
         total *= x[0];
     }
     total
+}
+
+#[adjoint]
+#[allow(non_snake_case)]
+fn names_with_capitals(X: &[f64]) -> f64 {
+    let (mut S, T) = (X[0], 2.0);
+    for K in X {
+        S *= (K * T).sin();
+    }
+    S
 }
