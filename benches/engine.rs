@@ -75,7 +75,8 @@ fn digital(steps: usize) -> Job {
     let simulation = Simulation::new()
         .paths(1_000_000 / steps as u64)
         .steps(steps)
-        .method(Method::Vibrato);
+        .method(Method::Vibrato)
+        .vibrato_samples(1);
     Job::new(assets(10))
         .trade(Digital::new(Side::Call, 100.0, 1.0))
         .simulation(simulation)
@@ -183,7 +184,7 @@ fn compare(name: &str, over: impl Fn() -> Timing, under: impl Fn() -> Timing) {
         best = (best.0.min(time), best.1.min(base));
     }
     println!(
-        "{name:<66} {:10.0} {:10.0} {:6.2}",
+        "{name:<76} {:10.0} {:10.0} {:6.2}",
         best.0 * 1e9,
         best.1 * 1e9,
         best.0 / best.1
@@ -192,7 +193,7 @@ fn compare(name: &str, over: impl Fn() -> Timing, under: impl Fn() -> Timing) {
 
 fn main() {
     println!(
-        "{:<66} {:>10} {:>10} {:>6}",
+        "{:<76} {:>10} {:>10} {:>6}",
         "nanoseconds a path, on one thread", "first", "second", "ratio"
     );
     let standard = libor(80, 50_000);
@@ -220,8 +221,14 @@ fn main() {
         ("Asian", asian()),
         ("basket of 5", job(assets(5), call(), 2_000_000)),
         ("basket of 50", job(assets(50), call(), 200_000)),
-        ("digital on 10 assets, vibrato, 1 step", digital(1)),
-        ("digital on 10 assets, vibrato, 16 steps", digital(16)),
+        (
+            "digital on 10 assets, one vibrato sample, 1 step",
+            digital(1),
+        ),
+        (
+            "digital on 10 assets, one vibrato sample, 16 steps",
+            digital(16),
+        ),
         (
             "second to default of 50",
             job(names, NthToDefault::new(2, 5.0, Leg::Protection), 200_000),

@@ -133,6 +133,12 @@ pub fn lmm(model: &job::Lmm, needs: &Needs) -> Result<Built, Error> {
     lmm_factors(model, &mut at, &mut description);
     (description.states, description.draws) = (2 * (rates + at.factors), at.factors);
     description.cost = rates * (4 + at.factors) * (1 + usize::from(at.corrected)) / 2;
+    description.records = description.cost;
+    description.set_up_records = match at.source {
+        Factors::One => 0,
+        Factors::All => rates.pow(3) / 3,
+        Factors::Principal => 4 * model.rates().pow(2) * at.factors,
+    };
     description.knots.clone_from(&at.tenors);
     let per_year = if at.corrected { 2.0 } else { 4.0 };
     let description = description
@@ -292,6 +298,7 @@ pub fn copula(model: &job::GaussianCopula, needs: &Needs) -> Result<Built, Error
     description.density = room >= SINGULAR && description.inputs.iter().all(|input| !input.rough);
     description.drawn_at_once = true;
     description.cost += names * names / 2;
+    description.set_up_records = names.pow(3) / 3;
     Ok(Built::new(
         Copula::new(at),
         description,

@@ -91,6 +91,10 @@ pub struct Description {
     pub(crate) smooth: bool,
     /// Roughly how many multiplications a step takes.
     pub(crate) cost: usize,
+    /// Roughly how many numbers a step records for its reverse sweep, if that is many more than `states`.
+    pub(crate) records: usize,
+    /// The same for the set-up.
+    pub(crate) set_up_records: usize,
 }
 
 impl Description {
@@ -109,6 +113,8 @@ impl Description {
             law: None,
             density: false,
             smooth: false,
+            records: 0,
+            set_up_records: 0,
             cost: states.saturating_add(draws),
         }
     }

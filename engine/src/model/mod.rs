@@ -3,6 +3,9 @@
 //! A model turns normal draws into a path of states, and reads observables off a state. It knows
 //! nothing of trades, estimators or derivatives.
 
+// Counted loops over indices are the form that the attribute turns into its fastest sweeps.
+#![allow(clippy::needless_range_loop, clippy::manual_memcpy)]
+
 pub(crate) mod black_scholes;
 pub(crate) mod cev;
 pub(crate) mod cir;

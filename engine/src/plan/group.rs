@@ -8,6 +8,11 @@ use crate::book::Case;
 use crate::simulation::{AnyModel, AnyTrade};
 use crate::{Grid, Observable, Observation, Smoothness, Step};
 
+/// Once a path records more numbers than this, walking it twice costs less than fetching them.
+const MOST_RECORDS: usize = 60_000;
+/// So many records of eight lanes fit in a core's own cache.
+const SEGMENT_RECORDS: usize = 6_000;
+
 /// What a path does at each step.
 #[derive(Clone, Debug)]
 pub struct Route {
@@ -18,6 +23,8 @@ pub struct Route {
     pub wanted: Vec<Observable>,
     pub factors: usize,
     pub states: usize,
+    /// How many steps the adjoint records at a time.
+    pub segment: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -204,6 +211,11 @@ impl Group {
 }
 
 impl Route {
+    /// The segments before the last.
+    pub fn checkpoints(&self) -> usize {
+        (self.legs.len() - 1) / self.segment
+    }
+
     fn new(case: &Case, grid: &Arc<Grid>, all: &[Sighting], landings: &[usize]) -> Self {
         let (factors, states) = (case.description.draws, case.description.states);
         let modelled = &all[..all.partition_point(|seen| seen.source == 0)];
@@ -233,7 +245,14 @@ impl Route {
                 legs[n].alike = 1 + next.map_or(0, |next| next.alike);
             }
         }
+        let records = case.description.records;
+        let segment = if end * records > MOST_RECORDS {
+            SEGMENT_RECORDS.div_ceil(records)
+        } else {
+            legs.len()
+        };
         Self {
+            segment,
             grid: grid.clone(),
             legs,
             wanted,

@@ -30,6 +30,8 @@ use block::{Block, Spares};
 
 /// Past this many multiplications a path, eight reverse sweeps side by side take too much memory.
 const LARGEST_IN_LANES: usize = 4_000_000;
+/// The same for the records of a set-up: in lanes, this many take a gigabyte.
+const LARGEST_SET_UP_IN_LANES: usize = 16_000_000;
 
 /// The threads and the instruction set of a run.
 pub(crate) struct Runner<'a> {
@@ -85,7 +87,10 @@ impl<'a> Runner<'a> {
         layout: &Layout,
         blocks: Range<usize>,
     ) -> Result<Bins, Error> {
-        let simd = if plan.path_cost() > LARGEST_IN_LANES {
+        let reverses = plan.passes.iter().any(|pass| pass.sweep.gives_gradient());
+        let large_set_up =
+            reverses && plan.case.description.set_up_records > LARGEST_SET_UP_IN_LANES;
+        let simd = if large_set_up || plan.path_cost() > LARGEST_IN_LANES {
             Simd::Scalar
         } else {
             self.simd

@@ -24,7 +24,7 @@ fn set_up<M: Dynamics>(model: &mut M, inputs: &[f64], #[passive] grid: &Grid) {
 /// Takes the steps `first..last` and observes after each. Given `targets`, the route's landings end on
 /// them, and the result is the log-density of that.
 #[adjoint]
-#[allow(clippy::too_many_arguments)]
+#[allow(clippy::too_many_arguments, clippy::needless_range_loop)]
 fn walk<M: Dynamics>(
     model: &M,
     state: &mut [f64],

@@ -45,6 +45,8 @@ pub struct Worker<'a, L, S: Scalar> {
     pub draws: Vec<Real<S>>,
     pub scoring: Scoring<S>,
     plain_draws: Vec<L>,
+    /// The state at the start of each segment but the last.
+    checkpoints: Vec<Real<S>>,
     payers: Vec<Box<dyn Payer<S>>>,
     /// What one trade sees, and its adjoint.
     own: Vec<Real<S>>,
@@ -122,6 +124,7 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
             bar: blank(),
             draws: zeros(plan.dimension),
             scoring,
+            checkpoints: zeros(group.route.checkpoints() * group.route.states),
             plain_draws: vec![L::splat(0.0); plan.dimension],
             payers: group
                 .trades
@@ -234,22 +237,44 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
         self.walker.value(&mut self.stack, &mut self.path, whole)
     }
 
+    /// A path too long for the cache is reversed a segment at a time, each walked again from its start.
     #[inline(always)]
     fn adjoint(&mut self, weight: S) -> Result<(), Diverged> {
         let route = &self.group.route;
-        let whole = Stretch {
-            route,
-            steps: 0..route.legs.len(),
-            draws: &self.draws,
-            targets: &[],
-        };
-        self.walker
-            .forward(&mut self.stack, &mut self.path, whole)?;
+        let last = route.checkpoints();
+        let steps = |k: usize| k * route.segment..route.legs.len().min((k + 1) * route.segment);
+        let saved = |k: usize| k * route.states..(k + 1) * route.states;
+        for k in 0..last {
+            self.checkpoints[saved(k)].copy_from_slice(&self.path.state);
+            let segment = Stretch {
+                route,
+                steps: steps(k),
+                draws: &self.draws,
+                targets: &[],
+            };
+            self.walker
+                .value(&mut self.stack, &mut self.path, segment)?;
+        }
         clear(&mut self.bar.state);
         clear(&mut self.bar.seen);
-        self.settle(weight, true)?;
-        self.walker
-            .backward(&mut self.stack, &mut self.bar, S::splat(0.0));
+        for k in (0..last + 1).rev() {
+            if k < last {
+                self.path.state.copy_from_slice(&self.checkpoints[saved(k)]);
+            }
+            let segment = Stretch {
+                route,
+                steps: steps(k),
+                draws: &self.draws,
+                targets: &[],
+            };
+            self.walker
+                .forward(&mut self.stack, &mut self.path, segment)?;
+            if k == last {
+                self.settle(weight, true)?;
+            }
+            self.walker
+                .backward(&mut self.stack, &mut self.bar, S::splat(0.0));
+        }
         Ok(())
     }
 
@@ -260,21 +285,20 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
         // `max` would drop a NaN that a payoff sees, so the observations are tested here.
         let mut book = S::splat(0.0);
         for seen in &self.path.seen {
-            book = book + (seen.0 - seen.0);
+            book = book + seen.0 * S::splat(0.0);
         }
         for (k, booked) in self.group.trades.iter().enumerate() {
             let (count, notional) = (booked.slots.len(), S::splat(booked.notional));
             let (own, own_bar) = (&mut self.own[..count], &mut self.own_bar[..count]);
-            for i in 0..count {
-                own[i] = self.path.seen[booked.slots[i]];
+            for (own, &slot) in own.iter_mut().zip(&booked.slots) {
+                *own = self.path.seen[slot];
             }
             let value = if reverse {
                 clear(own_bar);
                 let value =
                     self.payers[k].reverse(&mut self.stack, own, own_bar, weight * notional)?;
-                for i in 0..count {
-                    let bar = &mut self.bar.seen[booked.slots[i]].0;
-                    *bar = *bar + own_bar[i].0;
+                for (own_bar, &slot) in own_bar.iter().zip(&booked.slots) {
+                    self.bar.seen[slot].0 = self.bar.seen[slot].0 + own_bar.0;
                 }
                 value
             } else {

@@ -3,6 +3,9 @@
 //! A trade lists what it observes and turns those numbers into a value today. It knows nothing of
 //! the model that supplies them.
 
+// Counted loops over indices are the form that the attribute turns into its fastest sweeps.
+#![allow(clippy::needless_range_loop)]
+
 pub(crate) mod barrier;
 pub(crate) mod bermudan;
 pub(crate) mod credit;

@@ -31,6 +31,18 @@ fn pathwise_methods_agree_on_the_same_paths() {
     }
 }
 
+#[test]
+fn a_path_reversed_in_segments_has_the_same_derivatives() {
+    let model = job::Lmm::new([0.05; 60])
+        .accrual(0.25)
+        .vol(0.2)
+        .correlation(0.6);
+    let job = Job::new(model)
+        .trades([2.0, 10.0].map(|expiry| Swaption::new(SwapSide::Payer, 0.05, expiry, 15.0)));
+    let outcome = |method| run(&job, by(method, 16));
+    assert!(relative_gap(&outcome(Method::Adjoint), &outcome(Method::Tangent)) < 1e-11);
+}
+
 /// Delta, vega, gamma, vanna and volga.
 fn assert_greeks_of(trade: impl Into<job::Trade>, value: fn(f64, f64) -> f64, methods: &[Method]) {
     let job = Job::new(one_asset()).trade(trade);
