@@ -44,3 +44,7 @@ pub use pricing::{price, price_with};
 pub use reduction::controls::ControlVariate;
 pub use shards::{Part, merge, shard};
 pub use trade::{Observable, Observation, Payoff, Smoothness, Trade};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/engine.md")]
+struct Manual;
