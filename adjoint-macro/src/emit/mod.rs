@@ -7,7 +7,6 @@ macro_rules! code {
     };
 }
 
-mod batch;
 mod call;
 mod checkpoint;
 pub mod entry;

@@ -13,6 +13,7 @@ mod guess;
 mod identity;
 mod iterate;
 mod library;
+mod local;
 mod macros;
 mod method;
 mod names;

@@ -4,8 +4,9 @@ use proc_macro2::{Ident, TokenStream};
 use syn::visit_mut::VisitMut;
 use syn::{Lifetime, parse_quote};
 
-use super::entry::{Entries, Entry, one_or_tuple};
-use super::rt;
+use super::parameter::Entry;
+use super::{Entries, one_or_tuple};
+use crate::emit::rt;
 use crate::signature::Passing;
 use crate::spelling::is_standard;
 
@@ -63,7 +64,7 @@ impl Entries<'_> {
                 is_unchanged || entry.is_slice_of_floats()
             }
         });
-        let marker = super::header::phantom(&self.header.signature.generics);
+        let marker = crate::emit::header::phantom(&self.header.signature.generics);
         if !runs_in_lanes {
             return (self.one_by_one(&pattern), TokenStream::new());
         }
@@ -121,7 +122,7 @@ impl Entries<'_> {
     fn lanes(&self, sweep: &Ident) -> TokenStream {
         let (rt, callee) = (
             rt(),
-            super::header::callee_name(&self.header.signature.name),
+            crate::emit::header::callee_name(&self.header.signature.name),
         );
         // A reference to what an argument of the item in `lane` is, or points to.
         let source = |entry: &Entry| {
