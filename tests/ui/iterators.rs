@@ -37,15 +37,13 @@ fn partly_consumed(x: &[f64]) -> f64 {
 
 #[adjoint]
 fn other_collection(x: &[f64]) -> f64 {
-    x.iter()
-        .map(|x| Some(*x))
-        .collect::<Option<Vec<f64>>>()
-        .unwrap()[0]
+    let (doubles, _): (Vec<f64>, Vec<f64>) = x.iter().map(|x| (x + x, *x)).collect();
+    doubles[0]
 }
 
 #[adjoint]
 fn no_rule(x: &[f64]) -> f64 {
-    x.iter().cycle().take(5).sum()
+    x.iter().rfold(0.0, |total, x| total + x)
 }
 
 #[adjoint]
