@@ -1,6 +1,6 @@
 //! The compiler behind `#[adjoint]`. Depend on `adjoint-ad`, which re-exports it.
 //!
-//! A function goes through [`lower`], [`analyse`], [`differentiate`] and [`emit`], in that order.
+//! A function goes through `lower`, `analyse`, `differentiate` and `emit`, in that order.
 
 #[macro_use]
 mod emit;
