@@ -150,6 +150,22 @@ fn is_built_from(ty: &Type, is_leaf: &dyn Fn(&str) -> bool) -> bool {
     }
 }
 
+/// The user's own types inside references, slices, arrays, tuples, `Vec`s and options.
+pub fn named_parts(ty: &Type) -> Vec<&Type> {
+    match (bare(ty), Kind::of(ty)) {
+        (Type::Reference(reference), _) => named_parts(&reference.elem),
+        (Type::Slice(slice), _) => named_parts(&slice.elem),
+        (Type::Array(array), _) => named_parts(&array.elem),
+        (Type::Tuple(tuple), _) => tuple.elems.iter().flat_map(named_parts).collect(),
+        (Type::Path(_), Kind::Named) => vec![ty],
+        (Type::Path(path), _) => type_arguments(&path.path)
+            .take(1)
+            .flat_map(named_parts)
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
 /// `ty` without parentheses or the invisible groups of `macro_rules`.
 pub fn bare(ty: &Type) -> &Type {
     match ty {

@@ -1,7 +1,6 @@
 //! The LIBOR test that the benchmarks time: its figures, and that a warm `reverse` does not allocate.
 
 #[allow(clippy::needless_range_loop)]
-#[allow(clippy::needless_range_loop)]
 #[path = "../../benches/yardstick/annotated.rs"]
 mod annotated;
 

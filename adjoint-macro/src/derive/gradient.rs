@@ -80,7 +80,7 @@ fn gradient_generics(shape: &Shape) -> Generics {
 pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
     let (rt, quiet, name, visibility) = (rt(), quiet(), &shape.name, &shape.visibility);
     let (gradient, own) = (
-        format_ident!("{name}Gradient", span = name.span()),
+        format_ident!("{}Gradient", name, span = name.span()),
         gradient_generics(shape),
     );
     let doc = format!("The derivatives by the fields of [`{name}`].");

@@ -23,13 +23,13 @@ pub fn derive(tokens: TokenStream) -> syn::Result<TokenStream> {
 
 /// The method of a twin or an adjoint that reaches a field of an enum's variant.
 pub fn accessor(variant: &Ident, member: &Member, suffix: &str) -> Ident {
-    format_ident!("__{variant}_{}{suffix}", member, span = variant.span())
+    format_ident!("__{}_{}{suffix}", variant, member, span = variant.span())
 }
 
 /// The function of the user's type that builds its twin. Unlike a literal, it infers generics.
 pub fn constructor(variant: Option<&Ident>, span: proc_macro2::Span) -> Ident {
     let variant = variant
-        .map(|variant| format!("{variant}_"))
+        .map(|variant| format_ident!("{}_", variant).to_string())
         .unwrap_or_default();
     format_ident!("__{variant}needs_to_derive_Differentiable", span = span)
 }

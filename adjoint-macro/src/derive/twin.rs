@@ -198,7 +198,7 @@ fn access(shape: &Shape) -> TokenStream {
             let body = code!({ match self { #pattern => #binding, _ => ::core::unreachable!() } });
             code!(#[inline(always)] pub fn #shared(&self) -> &#ty #body #[inline(always)] pub fn #mutable(&mut self) -> &mut #ty #body)
         });
-        let test = format_ident!("__is_{name}");
+        let test = format_ident!("__is_{}", name);
         Some(code!(#[inline(always)] pub fn #test(&self) -> bool { ::core::matches!(self, #pattern) } #(#accessors)*))
     });
     code!(impl #generics #twin #arguments #predicates { #(#methods)* })

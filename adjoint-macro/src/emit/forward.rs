@@ -303,7 +303,7 @@ impl Emitter<'_> {
             }
             Test::LetElse(pattern, value) => {
                 let (value, mismatch, matched) = (grouped(value), &arms[0], &arms[1]);
-                return code!(let (#pattern) = #value else { #mismatch }; #matched);
+                return code!(let (#pattern) = #value else { #mismatch; }; #matched);
             }
             Test::If(test @ syn::Expr::Let(_)) => code!(#test),
             Test::If(condition) => quote::ToTokens::into_token_stream(grouped(condition)),

@@ -11,23 +11,25 @@ use crate::signature::{Callback, Mode, Parameter, Passing, Signature};
 /// The unit struct that has a free function's sweeps as methods.
 pub fn callee_name(function: &Ident) -> Ident {
     format_ident!(
-        "__{function}_Sweeps",
+        "__{}_Sweeps",
+        function,
         span = proc_macro2::Span::mixed_site()
     )
 }
 
 pub fn sweep_name(name: &Ident) -> Ident {
-    format_ident!("__{name}_sweep", span = name.span())
+    format_ident!("__{}_sweep", name, span = name.span())
 }
 
 // Where the attribute was forgotten, rustc reports these two names as missing.
 pub fn signature_name(name: &Ident) -> Ident {
-    format_ident!("__{name}_needs_the_adjoint_attribute", span = name.span())
+    format_ident!("__{}_needs_the_adjoint_attribute", name, span = name.span())
 }
 
 pub fn probe_name(name: &Ident) -> Ident {
     format_ident!(
-        "__{name}_needs_the_adjoint_attribute_on_its_impl",
+        "__{}_needs_the_adjoint_attribute_on_its_impl",
+        name,
         span = name.span()
     )
 }

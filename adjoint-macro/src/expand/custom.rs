@@ -142,7 +142,7 @@ impl Rule<'_> {
     /// Passive copies of the inputs, and those as arguments of `tangent` that do not move.
     fn held(&self) -> (TokenStream, TokenStream) {
         let (rt, copy) = (rt(), |name: &Ident| {
-            format_ident!("{name}_held", span = proc_macro2::Span::mixed_site())
+            format_ident!("{}_held", name, span = proc_macro2::Span::mixed_site())
         });
         let lifted = self
             .inputs

@@ -22,7 +22,7 @@ fn witness_of_attribute() -> TokenStream {
 
 /// Likewise, an impl may mark a method `#[passive]` only if its trait does.
 fn witness_of_passive(name: &Ident) -> TokenStream {
-    let name = format_ident!("__{name}_is_marked_passive", span = name.span());
+    let name = format_ident!("__{}_is_marked_passive", name, span = name.span());
     code!(#[doc(hidden)] fn #name() where Self: ::core::marker::Sized {})
 }
 
@@ -140,7 +140,7 @@ pub fn expand_trait(definition: &mut ItemTrait, errors: &mut Errors) -> TokenStr
     );
     let parameters = phantom(&definition.generics);
     let mut marker = Marker::new(
-        format_ident!("__{name}Sweeps"),
+        format_ident!("__{}Sweeps", name),
         code!(<__Self as #bound>),
         code!(__Self),
         code!((#parameters, #(&#lifetimes (),)*)),

@@ -169,7 +169,7 @@ impl Lowerer {
                 .collect();
         };
         let place = self.place(value);
-        let test = format_ident!("__is_{variant}");
+        let test = format_ident!("__is_{}", variant);
         let code = quote_spanned!(hygienic(variant.span())=> it0.#test());
         let matches = self.inspect(Role::Plain, Kind::Discrete, vec![place.clone()], code);
         self.demand(matches, mismatch);

@@ -1,10 +1,8 @@
 //! The LIBOR test: 80 rates and 80 vols, on paths of 40 steps.
 
 #[allow(clippy::needless_range_loop)]
-#[allow(clippy::needless_range_loop)]
 #[path = "../../yardstick/annotated.rs"]
 mod annotated;
-#[allow(clippy::needless_range_loop)]
 #[allow(clippy::needless_range_loop)]
 #[path = "../../yardstick/libor.rs"]
 mod yardstick;

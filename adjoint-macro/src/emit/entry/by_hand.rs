@@ -31,7 +31,7 @@ impl Entries<'_> {
         let callee = crate::emit::header::callee_name(&signature.name);
         let this = code!(Self::__signature::<#(#generic_arguments),*>().0);
         let forward = [("value", "Evaluate", "Runs the function on any scalar."), ("forward", "Forward", "Runs the function on any scalar, and records for `backward`.")].map(|(name, pass, doc)| {
-            let (name, pass) = (quote::format_ident!("{name}"), quote::format_ident!("{pass}"));
+            let (name, pass) = (quote::format_ident!("{}", name), quote::format_ident!("{pass}"));
             let (types, result) = (signature.parameters.iter().map(|parameter| argument_type(parameter, &lifting)), lifting.owned(&output));
             code! {
                 #[doc = #doc]

@@ -130,7 +130,16 @@ impl<'a> Entries<'a> {
             self.header.predicates(),
             &self.header.lifting.partnered,
         );
-        code!(#predicates #(#lifted: #rt::Differentiable,)*)
+        // With these assumed here, a missing derive is reported for the sweeps alone.
+        let signature = self.header.signature;
+        let sources = self
+            .lifted()
+            .map(|entry| entry.source)
+            .chain(&signature.output);
+        let own = sources
+            .filter(|_| signature.generics.params.is_empty())
+            .flat_map(crate::spelling::named_parts);
+        code!(#predicates #(#lifted: #rt::Differentiable,)* #(for<'__any> #own: #rt::Differentiable,)*)
     }
 
     /// The bound of the entry points that need a result of `f64`, which may be spelt by an alias.

@@ -253,3 +253,15 @@ fn a_passive_type_may_hide_a_lifetime() {
     let weights = Borrowing(&[3.0]);
     assert_eq!(weighted::grad_batch([(2.0, &weights)]), [(6.0, 3.0)]);
 }
+
+#[test]
+fn any_name_will_do() {
+    #[adjoint]
+    fn r#fn(stack: f64, _: f64, (seed, r#in): (f64, f64)) -> f64 {
+        stack * seed + r#in
+    }
+    assert_eq!(
+        r#fn::grad(2.0, 0.0, (3.0, 1.0)),
+        (7.0, (3.0, 0.0, (2.0, 1.0)))
+    );
+}

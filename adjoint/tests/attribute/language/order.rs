@@ -172,7 +172,10 @@ fn generator_in_a_branch(x: &[f64]) -> f64 {
 fn passive_and_active_skips(x: &[f64]) -> f64 {
     let mut total = x[1];
     for weight in [Some(1.0), None, Some(2.0)] {
-        let Some(weight) = weight else { continue };
+        let Some(weight) = weight else {
+            total = if x[0] > 0.6 { total } else { total * total };
+            continue;
+        };
         if x[0] * weight > 1.2 {
             continue;
         }
