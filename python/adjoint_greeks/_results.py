@@ -5,8 +5,7 @@ from __future__ import annotations
 import html
 import json
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Array = NDArray[np.float64]
-_INDEX = re.compile(r"\[(\d+)\]")
 
 
 @dataclass(frozen=True)
@@ -50,22 +48,22 @@ class Result:
         A correlation matrix is symmetric with a zero diagonal, and each entry moves its mirror too.
         A derivative that does not exist is NaN, and `to_frame` has the reason.
         """
-        return _arrays(self._data["greeks"], "value")
+        return _arrays((name, at, value) for name, at, value, _ in self._outcome.greeks(False))
 
     @cached_property
     def greek_errors(self) -> Mapping[str, Array]:
         """The standard errors of `greeks`."""
-        return _arrays(self._data["greeks"], "std_error")
+        return _arrays((name, at, error) for name, at, _, error in self._outcome.greeks(False))
 
     @cached_property
     def second_order(self) -> Mapping[str, Array]:
         """Second derivatives by pair, such as `"spot,vol"`; NaN where none was asked for."""
-        return _arrays(self._data["second_order"], "value")
+        return _arrays((name, at, value) for name, at, value, _ in self._outcome.greeks(True))
 
     @cached_property
     def second_order_errors(self) -> Mapping[str, Array]:
         """The standard errors of `second_order`."""
-        return _arrays(self._data["second_order"], "std_error")
+        return _arrays((name, at, error) for name, at, _, error in self._outcome.greeks(True))
 
     @cached_property
     def trades(self) -> list[tuple[str, Estimate]]:
@@ -140,16 +138,14 @@ class Check:
         return f"<pre>{html.escape(self._table)}</pre>"
 
 
-def _arrays(greeks: dict[str, dict[str, Any]], figure: str) -> dict[str, Array]:
-    families: dict[str, dict[tuple[int, ...], float | None]] = {}
-    for name, greek in greeks.items():
-        parts = _INDEX.split(name)
-        index = tuple(map(int, parts[1::2]))
-        families.setdefault("".join(parts[::2]), {})[index] = greek[figure]
+def _arrays(figures: Iterable[tuple[str, list[int], float]]) -> dict[str, Array]:
+    families: dict[str, dict[tuple[int, ...], float]] = {}
+    for name, index, figure in figures:
+        families.setdefault(name, {})[tuple(index)] = figure
     return {name: _array(name, entries) for name, entries in families.items()}
 
 
-def _array(name: str, entries: dict[tuple[int, ...], float | None]) -> Array:
+def _array(name: str, entries: dict[tuple[int, ...], float]) -> Array:
     """The result holds one half of what is symmetric; the array holds both."""
     first, _, second = name.partition(",")
     if first == second or name == "correlation":
@@ -158,7 +154,7 @@ def _array(name: str, entries: dict[tuple[int, ...], float | None]) -> Array:
     if name == "correlation" and array.ndim == 2:
         np.fill_diagonal(array, 0.0)
     for index, value in entries.items():
-        array[index] = np.nan if value is None else value
+        array[index] = value
     return array
 
 

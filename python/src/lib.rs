@@ -1,4 +1,4 @@
-//! The native half of `adjoint_greeks`. Jobs and results cross as JSON, which keeps every bit.
+//! The native half of `adjoint_greeks`. Jobs and parts cross as JSON, which keeps every bit.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use adjoint_desk::output::{self, Layout};
 use adjoint_desk::{Failure, JobFile, Parts};
+use adjoint_engine::outcome::{Estimate, Greek};
 use adjoint_engine::{Control, Error};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -158,6 +159,25 @@ struct Outcome {
 impl Outcome {
     fn price(&self) -> (f64, f64) {
         (self.outcome.price.value, self.outcome.price.std_error)
+    }
+
+    /// Each first or second derivative's inputs, indices, value and error; NaN where there is none.
+    fn greeks(&self, second_order: bool) -> Vec<(String, Vec<usize>, f64, f64)> {
+        let row = |greek: &Greek| {
+            let (mut inputs, mut index) = (greek.by.input.clone(), greek.by.index.clone());
+            if let Some(other) = &greek.and_by {
+                inputs = format!("{inputs},{}", other.input);
+                index.extend(&other.index);
+            }
+            let figure = greek.estimate.unwrap_or(Estimate::new(f64::NAN, f64::NAN));
+            (inputs, index, figure.value, figure.std_error)
+        };
+        let greeks = if second_order {
+            &self.outcome.second_order
+        } else {
+            &self.outcome.greeks
+        };
+        greeks.iter().map(row).collect()
     }
 
     fn json(&self) -> String {
