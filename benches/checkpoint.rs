@@ -21,7 +21,7 @@ const DT: f64 = 1e-4;
 #[adjoint]
 fn displacement(positions: &[f64], velocities: &[f64], stiffening: f64, steps: usize) -> f64 {
     let (mut x, mut v) = (positions.to_vec(), velocities.to_vec());
-    #[checkpoint(100)]
+    #[checkpoint(2_000)]
     for _step in 0..steps {
         let mut pull = 0.0;
         for i in (0..x.len()).rev() {

@@ -56,18 +56,15 @@ impl Emitter<'_> {
 
     /// Without a plan, the block has nothing to undo, and records nothing.
     pub(super) fn forward_block(&mut self, block: &Block, plan: Option<&Reversal>) -> TokenStream {
+        let mut code = self.declare_together(block);
         let Some(plan) = plan.filter(|plan| plan.has_work()) else {
-            return block
-                .stmts
-                .iter()
-                .map(|stmt| self.forward(stmt, None))
-                .collect();
+            code.extend(block.stmts.iter().map(|stmt| self.forward(stmt, None)));
+            return code;
         };
         let exit = |this: &Self, reached: usize| {
             plan.records_exit()
                 .then(|| this.record_word(&code!(#reached)))
         };
-        let mut code = TokenStream::new();
         for (number, segment) in plan.segments.iter().enumerate() {
             let [reals, words] = self.frame(segment).map(|items| {
                 (!items.is_empty())
@@ -84,6 +81,24 @@ impl Emitter<'_> {
         }
         code.extend(exit(self, plan.segments.len()));
         code
+    }
+
+    /// Each `let` nests a scope, and LLVM overflows its stack on the debug records of thousands.
+    fn declare_together(&mut self, block: &Block) -> TokenStream {
+        if block.stmts.len() < super::LONG_FUNCTION {
+            return TokenStream::new();
+        }
+        let defined = block
+            .stmts
+            .iter()
+            .filter(|stmt| matches!(stmt, Stmt::Define(..)))
+            .filter_map(Stmt::introduces);
+        let vars: Vec<_> = defined
+            .filter(|&var| self.vars[var].role != Role::Plain)
+            .collect();
+        self.declared.extend(&vars);
+        let names = vars.iter().map(|&var| &self.vars[var].name);
+        code!(let (#(#names,)*);)
     }
 
     fn forward_segment(
@@ -230,6 +245,7 @@ impl Emitter<'_> {
             _ => self.value(var, rhs, &|operand| self.operand(operand)),
         };
         let (name, tie) = (&self.vars[var].name, self.tie(var));
+        let keyword = (!self.declared.contains(&var)).then(|| quote_spanned!(name.span()=> let));
         let (rt, is_real) = (
             runtime(name.span()),
             self.vars.is_float(var) && self.vars[var].role == Role::Value,
@@ -238,9 +254,11 @@ impl Emitter<'_> {
             Rhs::Call(_) | Rhs::Operator { .. } | Rhs::Lift { .. } | Rhs::Inspect(..)
                 if is_real =>
             {
-                quote_spanned!(name.span()=> let #name: #rt::Real<__S> = #value;)
+                let real =
+                    quote_spanned!(name.span()=> { let real: #rt::Real<__S> = #value; real });
+                quote_spanned!(name.span()=> #keyword #name = #real;)
             }
-            _ => quote_spanned!(name.span()=> let #name = #value; #tie),
+            _ => quote_spanned!(name.span()=> #keyword #name = #value; #tie),
         }
     }
 

@@ -16,12 +16,14 @@ mod operand;
 mod reverse;
 pub mod types;
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote_spanned};
 
 use self::types::Lifting;
 use crate::differentiate::Sweeps;
-use crate::ir::{Label, Stmt, Vars, hygienic};
+use crate::ir::{Label, Stmt, Var, Vars, hygienic};
 
 /// The hidden module of the runtime.
 pub fn runtime(span: Span) -> TokenStream {
@@ -57,6 +59,7 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
         lifting,
         witnesses: Vec::new(),
         open: Vec::new(),
+        declared: BTreeSet::new(),
         records: code!(const { __P::RECORDS }),
     };
     let forward = emitter.forward_block(&function.body, Some(&sweeps.reversal));
@@ -73,11 +76,12 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
         .result
         .map_or(code!(()), |result| emitter.operand(result));
     let witnesses = &emitter.witnesses;
+    let unknowns = witnesses.iter().map(|_| code!(#rt::Witness::unknown()));
     code! {
         use #rt::prelude::*;
         #(#items)*
         <__S as #rt::Scalar>::enter(#[inline(always)] move || {
-            #(let #witnesses = #rt::Witness::unknown();)*
+            let (#(#witnesses,)*) = (#(#unknowns,)*);
             if const { !__P::REVERSES } {
                 #(let mut #names = #rt::given(#arguments);)*
                 #forward
@@ -104,6 +108,8 @@ struct Emitter<'a> {
     witnesses: Vec<Ident>,
     /// The constructs around the statement being emitted, innermost last.
     open: Vec<Open>,
+    /// The variables that were declared together, ahead of their definitions.
+    declared: BTreeSet<Var>,
     /// Whether the forward code being emitted records.
     records: TokenStream,
 }

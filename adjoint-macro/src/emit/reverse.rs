@@ -35,13 +35,18 @@ impl Emitter<'_> {
             .iter()
             .filter_map(Stmt::introduces)
             .filter(|&var| self.sweeps.activity.has_bar(var));
-        let mut code: TokenStream = active
+        let (bars, starts): (Vec<_>, Vec<_>) = active
             .map(|var| match (self.bar(var), self.suffixed(var, "type")) {
-                (bar, _) if Some(var) == result => code!(let mut #bar = seed;),
-                (bar, _) if self.vars.is_float(var) => code!(let mut #bar = #rt::empty::<__S>();),
-                (bar, witness) => code!(let mut #bar = #witness.zero();),
+                (bar, _) if Some(var) == result => (bar, code!(seed)),
+                (bar, _) if self.vars.is_float(var) => (bar, code!(#rt::empty::<__S>())),
+                (bar, witness) => (bar, code!(#witness.zero())),
             })
-            .collect();
+            .unzip();
+        let mut code = if bars.len() < super::LONG_FUNCTION {
+            code!(#(let mut #bars = #starts;)*)
+        } else {
+            code!(let (#(mut #bars,)*); #(#bars = #starts;)*)
+        };
         let first_jump = plan
             .segments
             .iter()
