@@ -94,6 +94,19 @@ fn the_size_of_a_file_is_limited() {
 }
 
 #[test]
+fn the_tables_of_a_job_are_limited_together() {
+    // Each trade reads a column of a table that is well within the limit by itself.
+    let fixings = json!({ "file": "past.csv", "column": "close" });
+    let trade = json!({ "type": "asian", "side": "call", "expiry": 1, "fixings": 4, "past_fixings": fixings });
+    let shell = job_with("/trades", json!(vec![trade; 2_000]));
+    shell.write(
+        "past.csv",
+        format!("open,close\n{}", "1,2\n".repeat(50_000)),
+    );
+    assert_refused(&shell, "greeks price job.json", &["tables are together"]);
+}
+
+#[test]
 fn the_size_of_a_book_is_limited() {
     let shell = job_with("/trades", json!({ "file": "book.csv" }));
     shell.write(
