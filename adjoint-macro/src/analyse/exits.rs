@@ -4,10 +4,12 @@
 //! is done only where all of the skipped code can run masked.
 
 use proc_macro2::Span;
-use quote::{quote, quote_spanned};
+use quote::quote_spanned;
 
-use super::masks::can_run_masked;
-use crate::ir::{Block, Function, Label, Part, Rhs, Role, Stmt, Test, Var, Vars, hygienic};
+use super::lookups::asks;
+use super::masks::{can_run_masked, has_lanes, set_mask};
+use super::passive::{Names, introduced, named_within};
+use crate::ir::{Block, Function, Label, Rhs, Role, Stmt, Test, Var, Vars, hygienic};
 use crate::spelling::Kind;
 
 pub fn mask_exits(function: &mut Function) {
@@ -22,7 +24,7 @@ pub fn mask_exits(function: &mut Function) {
             let Stmt::Labelled(label, body) = stmt else {
                 continue;
             };
-            if !leaves_by_lane(body, *label) {
+            if !leaves_by_lane(body, *label, vars) || assigns_or_leaves(body, *label, vars) {
                 continue;
             }
             let going = vars.add("going", Role::Mask, Kind::Discrete, Span::call_site());
@@ -33,7 +35,7 @@ pub fn mask_exits(function: &mut Function) {
                 labels: &mut labels,
             };
             let mut stmts = vec![Stmt::Declare(going, None)];
-            stmts.extend(rewriter.set_going(true));
+            stmts.extend(set_mask(going, true, rewriter.vars));
             stmts.extend(rewriter.block(body.clone()).stmts);
             let candidate = Block { stmts };
             if stays_in_lanes(&candidate, going, vars) {
@@ -49,12 +51,39 @@ fn leaves(stmt: &Stmt, label: Label) -> bool {
     found
 }
 
-fn leaves_by_lane(body: &Block, label: Label) -> bool {
-    let mut found = false;
-    body.walk(&mut |stmt| {
-        found |= matches!(stmt, Stmt::Branch(Test::Agreed(_), _)) && leaves(stmt, label)
-    });
-    found
+/// Whether a jump to `label` stands under an active condition, or follows a look-up.
+fn leaves_by_lane(body: &Block, label: Label, vars: &Vars) -> bool {
+    let mut after_look_up = false;
+    body.stmts.iter().any(|stmt| {
+        let is_agreed = matches!(stmt, Stmt::Branch(Test::Agreed(_), _));
+        let within = |inner| leaves_by_lane(inner, label, vars);
+        let found = leaves(stmt, label)
+            && (is_agreed || after_look_up || stmt.blocks().into_iter().any(within));
+        after_look_up = after_look_up || asks(stmt, vars);
+        found
+    })
+}
+
+/// Whether a statement that may leave may also give a variable its first value. Without the jump,
+/// rustc could not see it assigned, as only a float or a mask starts out with a value.
+fn assigns_or_leaves(body: &Block, label: Label, vars: &Vars) -> bool {
+    let mut blank = Names::new();
+    body.stmts.iter().any(|stmt| {
+        match stmt {
+            Stmt::Declare(var, _) if has_lanes(*var, vars) => {}
+            Stmt::Declare(..) | Stmt::Let(_, None) => blank.extend(introduced(stmt, vars)),
+            _ => {}
+        }
+        let within = |inner| assigns_or_leaves(inner, label, vars);
+        if !leaves(stmt, label) {
+            if let Stmt::Store { place, .. } = stmt {
+                blank.remove(&vars[place.root].name.to_string());
+            }
+            return false;
+        }
+        !blank.is_empty() && !blank.is_disjoint(&named_within(stmt, vars))
+            || stmt.blocks().into_iter().any(within)
+    })
 }
 
 fn stays_in_lanes(body: &Block, going: Var, vars: &Vars) -> bool {
@@ -65,10 +94,6 @@ fn stays_in_lanes(body: &Block, going: Var, vars: &Vars) -> bool {
         {
             stays &= can_run_masked(stmt, vars);
         }
-        // The `else` of a `let` must really leave.
-        stays &= !matches!(stmt, Stmt::Branch(Test::LetElse(..), _) if stmt.writes().iter().any(|place| place.root == going));
-        // Only a float or a mask starts out with a value, so rustc could not see others assigned.
-        stays &= !matches!(stmt, Stmt::Let(_, None));
     });
     stays
 }
@@ -82,21 +107,6 @@ struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
-    fn set_going(&mut self, going: bool) -> [Stmt; 2] {
-        let value = self
-            .vars
-            .add("t", Role::Mask, Kind::Discrete, Span::call_site());
-        let splat = quote!(<<__S as ::adjoint::__private::Scalar>::Mask as ::adjoint::__private::Mask>::splat(#going));
-        [
-            Stmt::Define(value, Rhs::Inspect(Vec::new(), splat)),
-            Stmt::Store {
-                place: self.going.into(),
-                value: Part::Twin(value),
-                mask: None,
-            },
-        ]
-    }
-
     fn if_going(&self, block: Block) -> Stmt {
         Stmt::Branch(Test::Agreed(self.going), vec![block, Block::default()])
     }
@@ -105,11 +115,20 @@ impl Rewriter<'_> {
         let Some(first) = block.stmts.iter().position(|stmt| leaves(stmt, self.label)) else {
             return block;
         };
-        let rest = Block {
+        let mut rest = Block {
             stmts: block.stmts.split_off(first + 1),
         };
         match block.stmts.pop() {
-            Some(Stmt::Break(_)) | None => block.stmts.extend(self.set_going(false)),
+            Some(Stmt::Break(_)) | None => {
+                block.stmts.extend(set_mask(self.going, false, self.vars))
+            }
+            // The `else` of a `let` must really leave, so what follows moves into a `match`.
+            Some(Stmt::Branch(Test::LetElse(pattern, value), mut arms)) => {
+                arms[1].stmts.append(&mut rest.stmts);
+                arms.reverse();
+                let test = Test::Match(value, vec![pattern, syn::parse_quote!(_)]);
+                block.stmts.push(self.statement(Stmt::Branch(test, arms)));
+            }
             Some(stmt) => block.stmts.push(self.statement(stmt)),
         }
         if !rest.stmts.is_empty() {

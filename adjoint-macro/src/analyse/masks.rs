@@ -2,24 +2,20 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::Span;
+use quote::quote;
+
+use super::passive::{self, Names};
 use crate::ir::{Block, Callee, Mention, Part, Rhs, Role, Stmt, Test, Var, Vars};
 use crate::spelling::Kind;
-use crate::syntax::Effects;
 
 pub fn mask_branches(block: &mut Block, vars: &mut Vars) {
     for stmt in &mut block.stmts {
-        let is_maskable =
-            matches!(stmt, Stmt::Branch(Test::Agreed(_), _)) && can_run_masked(stmt, vars);
-        if let (Stmt::Branch(test, arms), true) = (&mut *stmt, is_maskable)
-            && let Test::Agreed(condition) = *test
+        if let Stmt::Branch(Test::Agreed(condition), _) = *stmt
+            && can_run_masked(stmt, vars)
         {
-            let span = vars[condition].name.span();
-            let masks =
-                ["then", "otherwise"].map(|hint| vars.add(hint, Role::Mask, Kind::Discrete, span));
-            arms.iter_mut()
-                .zip(masks)
-                .for_each(|(arm, mask)| restrict_stores(arm, mask));
-            *test = Test::Masked(condition, masks);
+            let arms = stmt.blocks_mut().into_iter().map(std::mem::take).collect();
+            *stmt = masked(condition, arms, vars);
         }
         stmt.blocks_mut()
             .into_iter()
@@ -27,7 +23,7 @@ pub fn mask_branches(block: &mut Block, vars: &mut Vars) {
     }
 }
 
-fn introduced_in<'a>(stmts: impl IntoIterator<Item = &'a Stmt>) -> BTreeSet<Var> {
+pub fn introduced_in<'a>(stmts: impl IntoIterator<Item = &'a Stmt>) -> BTreeSet<Var> {
     let mut own = BTreeSet::new();
     for stmt in stmts {
         stmt.walk(&mut |inner| own.extend(inner.introduces()));
@@ -37,32 +33,100 @@ fn introduced_in<'a>(stmts: impl IntoIterator<Item = &'a Stmt>) -> BTreeSet<Var>
 
 /// Whether `stmt` can run for some lanes without the others noticing.
 pub fn can_run_masked(stmt: &Stmt, vars: &Vars) -> bool {
-    let (own, mut harmless) = (introduced_in([stmt]), !stmt.jumps());
-    stmt.walk(&mut |inner| {
-        let is_selectable = matches!(inner, Stmt::Store { value: Part::Twin(value), .. } if vars.is_float(*value) || vars[*value].role == Role::Mask);
-        // The reverse sweep would run it again without the mask.
-        harmless &= !matches!(inner, Stmt::Loop(repeat) if repeat.checkpoint.is_some());
-        // A closure from outside may change what it has captured.
-        harmless &= !matches!(inner, Stmt::Define(_, Rhs::Call(call)) if matches!(call.callee, Callee::Callback(..)));
-        harmless &= matches!(inner, Stmt::Panic(_)) || inner.mentions().into_iter().all(|mention| match mention {
-            Mention::Write(place) => is_selectable || own.contains(&place.root),
-            Mention::Code(code) => !Effects::of(code).has_side_effects(),
-            _ => true,
-        });
-    });
-    harmless
+    unmaskable_writes(stmt, vars).is_some_and(|written| written.is_empty())
 }
 
-/// An inner branch comes later and overrides this, with a mask that lies within `lanes`.
-fn restrict_stores(arm: &mut Block, lanes: Var) {
-    let own = introduced_in(&arm.stmts);
+/// The variables from outside `stmt` that it changes for all lanes at once.
+/// It is `None` if `stmt` may do something else that no mask can hold back.
+pub fn unmaskable_writes(stmt: &Stmt, vars: &Vars) -> Option<Names> {
+    let (mut written, mut harmless) = (Names::new(), !stmt.jumps());
+    let own = introduced_in([stmt]);
+    stmt.walk(&mut |inner| {
+        harmless &= match inner {
+            // The reverse sweep would run it again without the mask.
+            Stmt::Loop(repeat) => repeat.checkpoint.is_none(),
+            // A closure from outside may change what it has captured.
+            Stmt::Define(_, Rhs::Call(call)) => !matches!(call.callee, Callee::Callback(..)),
+            _ => true,
+        };
+        if !harmless || matches!(inner, Stmt::Panic(_)) {
+            return;
+        }
+        for mention in inner.mentions() {
+            match mention {
+                Mention::Write(place)
+                    if !is_selectable(inner, vars) && !own.contains(&place.root) =>
+                {
+                    written.insert(vars[place.root].name.to_string());
+                }
+                Mention::Code(code) => match passive::assigned(code) {
+                    Some(names) => written.extend(names),
+                    None => harmless = false,
+                },
+                _ => {}
+            }
+        }
+    });
+    if harmless && !written.is_empty() {
+        written = &written - &passive::bound_within(stmt, vars);
+    }
+    harmless.then_some(written)
+}
+
+fn is_selectable(stmt: &Stmt, vars: &Vars) -> bool {
+    matches!(stmt, Stmt::Store { value: Part::Twin(value), .. } if has_lanes(*value, vars))
+}
+
+/// Whether `var` is a float or a mask, and so can be written in some lanes only.
+pub fn has_lanes(var: Var, vars: &Vars) -> bool {
+    vars.is_float(var) || vars[var].role == Role::Mask
+}
+
+/// Makes the stores to variables from outside `arm` write only `lanes`.
+/// Those under a branch of its own keep their mask, which lies within `lanes`.
+pub fn restrict_stores(arm: &mut Block, lanes: Var) {
+    let mut own = introduced_in(&arm.stmts);
+    arm.walk(&mut |stmt| {
+        if let Stmt::Branch(Test::Masked(_, masks), _) = stmt {
+            own.extend(masks);
+        }
+    });
     arm.each_block(&mut |block| {
         for stmt in &mut block.stmts {
             if let Stmt::Store { place, mask, .. } = stmt
                 && !own.contains(&place.root)
+                && !mask.is_some_and(|mask| own.contains(&mask))
             {
                 *mask = Some(lanes);
             }
         }
     });
+}
+
+/// A branch whose arms each run for the lanes that `condition` sends there.
+pub fn masked(condition: Var, mut arms: Vec<Block>, vars: &mut Vars) -> Stmt {
+    let span = vars[condition].name.span();
+    let masks = ["then", "otherwise"].map(|hint| vars.add(hint, Role::Mask, Kind::Discrete, span));
+    for (arm, mask) in arms.iter_mut().zip(masks) {
+        restrict_stores(arm, mask);
+    }
+    Stmt::Branch(Test::Masked(condition, masks), arms)
+}
+
+/// Sets or clears `mask`, in the lanes that the branches around it leave.
+pub fn set_mask(mask: Var, to: bool, vars: &mut Vars) -> [Stmt; 2] {
+    let value = vars.add("t", Role::Mask, Kind::Discrete, Span::call_site());
+    let splat = quote!(<<__S as ::adjoint::__private::Scalar>::Mask as ::adjoint::__private::Mask>::splat(#to));
+    [
+        Stmt::Define(value, Rhs::Inspect(Vec::new(), splat)),
+        store(mask, value),
+    ]
+}
+
+pub fn store(variable: Var, value: Var) -> Stmt {
+    Stmt::Store {
+        place: variable.into(),
+        value: Part::Twin(value),
+        mask: None,
+    }
 }

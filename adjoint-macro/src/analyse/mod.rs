@@ -4,7 +4,9 @@ mod activity;
 mod exits;
 mod floats;
 mod liveness;
+mod lookups;
 mod masks;
+mod passive;
 mod reuse;
 
 pub use activity::Activity;
@@ -19,6 +21,7 @@ pub fn analyse(function: &mut Function, signature: &Signature) -> Activity {
     liveness::remove_unused(function);
     exits::mask_exits(function);
     masks::mask_branches(&mut function.body, &mut function.vars);
+    lookups::keep_in_lanes(function, signature);
     liveness::mark_moves(function);
     Activity::of(function, signature)
 }

@@ -80,16 +80,35 @@ fn a_guard_clause_runs_under_masks() {
 #[test]
 fn a_branch_that_changes_passive_state_needs_agreement() {
     let text = ir(parse_quote!(
-        fn f(x: f64) -> f64 {
-            let mut count = 0;
+        fn f(x: f64, count: &mut i32) -> f64 {
             if x < 0.0 {
-                count += 1;
+                *count += 1;
             }
-            x.powi(count)
+            x.powi(*count)
         }
     ));
     assert!(
         text.contains("agreed") && !text.contains("masked"),
+        "{text}"
+    );
+}
+
+#[test]
+fn only_what_needs_the_index_runs_in_turns() {
+    let text = ir(parse_quote!(
+        fn f(x: f64, table: &[f64]) -> f64 {
+            let i = x as usize;
+            let before = x.sin();
+            (before * table[i]).exp()
+        }
+    ));
+    let is_repeated = |code| {
+        text.lines()
+            .any(|line| line.contains(code) && line.starts_with(' '))
+    };
+    assert_eq!(
+        ["sin", "table[", "exp"].map(is_repeated),
+        [false, true, false],
         "{text}"
     );
 }

@@ -17,6 +17,7 @@ mod entry;
 mod fallible;
 mod identity;
 mod inert;
+mod narrow;
 mod operator;
 pub mod shadowed;
 mod sorter;

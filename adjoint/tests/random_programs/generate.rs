@@ -120,6 +120,9 @@ impl Generator {
             'd' => self.declaration().unwrap_or_default(),
             's' => self.statements(),
             'i' => self.integer(),
+            'x' => self
+                .apply(&grammar::LOOK_UPS)
+                .unwrap_or_else(|| self.integer()),
             'k' => self.literal(""),
             'l' => self.literal("_f64"),
             'r' => self.place(false).unwrap_or_else(|| self.fill('l')),

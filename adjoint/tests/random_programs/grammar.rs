@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `$A` | the name bound to that letter |
 //! | `$e`, `$c`, `$i` | a float expression, a condition, a passive integer |
+//! | `$x` | an integer that depends on a float |
 //! | `$k`, `$l` | a literal without, or with, its type |
 //! | `$r`, `$w` | a float place to read, or to write |
 //! | `$s`, `$d`, `$j`, `$u` | some statements, a declaration, a jump, a compound assignment |
@@ -60,10 +61,12 @@ pub const EXPRESSIONS: Rules = Rules {
         1 A:new B:new => ({ $(freeze) let $A = |$B: Float| { $(closure) $(let B float) $B * $e }; $A($e) - $A($r) })
         1 A:body => $A.energy()
         1 A:seq => weigh(&$A[..])
+        2 A:seq => ({ let at = ($r.abs() * $k)«¦.whole()» as usize; $A[at % $A.len()] })
+        3 A:new => ({ let $A = $x; $(let A count) $e * $r + «¦Dual::from»($A as f64) })
+        1 A:seq B:new => ({ let bound = $r; match $A.iter().position(|p| *p > bound) { Some($B) => { $(let B count) $A[$B] * $e } None => $e } })
         8 F:pure => $F($e, $e)
     ",
     others: "
-        1 A:seq => ({ let at = ($r.abs() * $k)«¦.whole()» as usize; $A[at % $A.len()] })
         1 A:seq B:new => ({ $(freeze) $A.iter().copied().filter(|&$B| { $(closure) $(let B float) $B > $e }).map(|p| p * $r).sum::<Float>() })
         1 A:seq => ({ $(freeze) $A.iter().take_while(|p| **p < $r + $k).enumerate().map(|(at, p)| «¦Dual::from»(at as f64) + *p * *p).sum::<Float>() })
         1 A:seq => $A.iter().scan($r, |held, p| { *held = held.sin() * *p; Some(*held) }).step_by(2).sum::<Float>()
@@ -105,6 +108,7 @@ pub const DECLARATIONS: Rules = Rules {
         1 A:any => let mut $A: Float = $k; $(mut A float)
         1 A:any => let mut $A = [$l, $k, $k]; $(mut A array)
         2 A:any => let $A = $e; $(let A float)
+        4 A:any => let $A = $x; $(let A count)
         3 A:any => let mut $A = [$e, $r, $k]; $(mut A array)
         1 A:any => let mut $A = [$e; 3]; $(mut A array)
         1 A:any => let mut $A = [[$r, $k], [$r, $e]]; $(mut A grid)
@@ -146,6 +150,9 @@ pub const STATEMENTS: Rules = Rules {
         1 A:new B:new C:mutarray => { let ($A, $B) = $C.split_at_mut(1); $(hide C) $(mut A slice) $(mut B slice) $A[0] = $B[1] * $e; $s }
         1 => ($w, $w) = ($e, $r);
         1 => match $i % 3 { 0 => { $s } 1 => {} _ => { $s } }
+        4 A:new => { let $A = $x; $(let A count) $s }
+        2 A:new => { let $A = $x; $(let A count) $u; if $A % 2 == 0 { $j } $s }
+        1 A:new B:seq => let bound = $r; let Some($A) = $B.iter().position(|p| *p < bound) else { $j }; $(let A count) $s
         1 A:new => { let $A; if $c { $A = $e; } else { $A = $r; } $(let A float) $u; }
     ",
     others: "
@@ -176,6 +183,22 @@ pub const STATEMENTS: Rules = Rules {
         2 A:mutoption => $A = if $c { None } else { Some($e) };
         2 A:option B:new => if let Some($B) = $A { $(let B float) $s }
         2 A:option B:new => let Some($B) = $A else { $j }; $(let B float)
+    ",
+};
+
+/// Integers that differ between lanes.
+pub const LOOK_UPS: Rules = Rules {
+    masked: "
+        4 => (($r.abs() * $k + $k)«¦.whole()» as usize % 4)
+        2 => (if $c { 1_usize } else { $i })
+        2 => ({ let bound = $r; [-0.3, 0.2, 0.6, 1.1].partition_point(|p: &f64| «¦Dual::from»(*p) < bound) })
+        1 => ({ let bound = $r; match [0.1, 0.5, 0.9].binary_search_by(|p: &f64| «¦Dual::from»(*p).total_cmp(&bound)) { Ok(at) => at, Err(at) => at + 1 } })
+        2 A:seq => ({ let bound = $r; $A.iter().position(|p| *p > bound).unwrap_or($i) })
+        2 A:seq => ({ let mut at = 0_usize; while at + 1 < $A.len() && $A[at] < $r { at += 1; } at })
+        1 A:seq => ({ let bound = $r; $A.iter().filter(|p| **p > bound).count() })
+    ",
+    others: "
+        1 => ({ let mut at = $i; if $c { at += 1; $s } at })
     ",
 };
 
