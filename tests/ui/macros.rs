@@ -19,6 +19,11 @@ fn through_text(x: f64) -> f64 {
 }
 
 #[adjoint]
+fn through_an_error(x: f64) -> Result<f64, String> {
+    Err(format!("{}", 2.0 * x))
+}
+
+#[adjoint]
 fn debugging(x: f64) -> f64 {
     dbg!(x)
 }

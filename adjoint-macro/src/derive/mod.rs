@@ -1,6 +1,7 @@
 //! `#[derive(Differentiable)]`: a gradient for users, and a twin and its adjoint for the sweeps.
 
 mod bar;
+mod clone;
 mod gradient;
 mod twin;
 
@@ -18,7 +19,8 @@ pub fn derive(tokens: TokenStream) -> syn::Result<TokenStream> {
         .map(|items| items(&shape))
         .into_iter()
         .unzip::<_, _, Vec<_>, Vec<_>>();
-    Ok(code!(#(#types)* #quiet const _: () = { #(#impls)* };))
+    let proofs = clone::proofs(&shape);
+    Ok(code!(#(#types)* #quiet const _: () = { #(#impls)* #proofs };))
 }
 
 /// The method of a twin or an adjoint that reaches a field of an enum's variant.

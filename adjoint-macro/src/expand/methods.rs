@@ -7,7 +7,7 @@ use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident};
 use syn::{Attribute, ImplItem, ItemImpl, ItemTrait, TraitItem, parse_quote};
 
-use super::{allow_unused, compile, or_placeholder, take_body};
+use super::{allow_unused, compile, hiding, or_placeholder, take_body};
 use crate::emit::header::{Header, phantom, probe_name, signature_name, sweep_name};
 use crate::emit::{quiet, rt};
 use crate::errors::Errors;
@@ -108,6 +108,8 @@ pub fn expand_impl(block: &mut ItemImpl, errors: &mut Errors) -> TokenStream {
         );
         siblings.push(code!(#attributes #[inline] #visibility #sweep { #body }));
         if !is_of_trait {
+            let witness = hiding::witness(&signature);
+            siblings.push(code!(#attributes #visibility #witness));
             siblings.extend(
                 marker
                     .add(&header, &attributes)
@@ -119,7 +121,7 @@ pub fn expand_impl(block: &mut ItemImpl, errors: &mut Errors) -> TokenStream {
         .items
         .extend(siblings.into_iter().map(ImplItem::Verbatim));
     if is_of_trait {
-        TokenStream::new()
+        hiding::proof(block).unwrap_or_default()
     } else {
         marker.into_items(&block.generics)
     }
@@ -146,7 +148,7 @@ pub fn expand_trait(definition: &mut ItemTrait, errors: &mut Errors) -> TokenStr
         code!((#parameters, #(&#lifetimes (),)*)),
     );
     let witness = witness_of_attribute();
-    let mut siblings = vec![code!(#witness;)];
+    let (mut siblings, mut methods) = (vec![code!(#witness;)], Vec::new());
     for item in &mut definition.items {
         let TraitItem::Fn(method) = item else {
             continue;
@@ -158,6 +160,7 @@ pub fn expand_trait(definition: &mut ItemTrait, errors: &mut Errors) -> TokenStr
         }
         allow_unused(&mut method.attrs);
         let signature = Signature::take(&mut method.sig, errors);
+        methods.push(hiding::Method::new(method, &signature));
         let own = definition
             .generics
             .type_params()
@@ -192,8 +195,9 @@ pub fn expand_trait(definition: &mut ItemTrait, errors: &mut Errors) -> TokenStr
         .extend(siblings.into_iter().map(TraitItem::Verbatim));
     let mut generics = definition.generics.clone();
     generics.params.push(parse_quote!(__Self: #bound));
-    let items = marker.into_items(&generics);
-    replace_self(items, &code!(__Self))
+    let items = replace_self(marker.into_items(&generics), &code!(__Self));
+    let prover = hiding::prover(definition, &methods);
+    code!(#items #prover)
 }
 
 struct Marker {
@@ -288,7 +292,7 @@ impl Marker {
     }
 }
 
-fn replace_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
+pub fn replace_self(tokens: TokenStream, ty: &TokenStream) -> TokenStream {
     let ty = proc_macro2::Group::new(proc_macro2::Delimiter::None, ty.clone());
     map_tokens(tokens, &|token| match &token {
         TokenTree::Ident(name) if name == "Self" => ty.to_token_stream(),

@@ -2,6 +2,7 @@
 
 mod custom;
 mod function;
+mod hiding;
 mod methods;
 mod operator;
 #[cfg(test)]
@@ -56,8 +57,9 @@ fn compile(
 }
 
 fn plan(signature: &Signature, body: &syn::Block, self_kind: &Kind) -> Result<Planned, Errors> {
-    let (items, body) = split_items(body)?;
-    let mut function = lower::lower(signature, &body, self_kind)?;
+    let (mut items, body) = split_items(body)?;
+    let (mut function, proof) = lower::lower(signature, &body, self_kind)?;
+    items.extend(proof);
     let activity = analyse::analyse(&mut function, signature);
     let sweeps = differentiate::differentiate(function, activity);
     Ok(Planned { sweeps, items })

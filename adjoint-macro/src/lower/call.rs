@@ -55,11 +55,7 @@ impl Lowerer {
             }
             return value;
         }
-        let is_error = name == "Err";
-        let in_message = self.in_message;
-        self.in_message |= is_error;
-        let mut values = self.operands_by(&arguments, |this, _, argument| this.expr(argument));
-        self.in_message = in_message;
+        let mut values = self.operands(arguments.into_iter());
         let kind = guess_result(&function.path, values.first().map(|first| self.kind(first)));
         if values.iter().any(|value| matches!(value, Value::Refused)) {
             return Value::Refused;

@@ -1,23 +1,57 @@
 //! A rule is chosen by name, so each use comes with code that compiles only if the name is std's.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
-use syn::{Expr, Path, parse_quote};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Expr, Item, Path, parse_quote};
 
 use super::value::Value;
 use super::{Lowerer, runtime};
 use crate::ir::{Rhs, Role, Stmt, hygienic};
 use crate::spelling::{Kind, last_name};
-use crate::syntax::listed;
+use crate::syntax::{peel, variable};
 
-/// The methods of slices that `Vec` and arrays do not have themselves.
-const OF_SLICES_ALONE: &str = "first first_mut last last_mut split_first split_first_mut split_last \
-    split_last_mut reverse concat as_flattened to_vec get get_mut split_at split_at_mut contains partition_point \
-    binary_search_by fill fill_with copy_from_slice clone_from_slice swap_with_slice rotate_left \
-    rotate_right sort_by sort_unstable_by sort_by_key sort_unstable_by_key windows chunks chunks_mut \
-    chunks_exact chunks_exact_mut swap copy_within";
+/// On a reference to an `f64`, a method of the user's trait comes before the float's own. So this
+/// item gives references a rival for each of `methods`, which makes such a call ambiguous.
+pub fn float_proofs(methods: &[Ident]) -> Option<Item> {
+    let calls = methods.iter().map(
+        |method| quote_spanned!(hygienic(method.span())=> shared.#method(); mutable.#method();),
+    );
+    let proofs = code! {
+        const _: fn(&f64, &mut f64) = |shared, mutable| {
+            trait NoTraitOfYoursMayGiveThisNameToAReferenceToF64: ::core::marker::Sized {
+                #(fn #methods(self) {})*
+            }
+            impl NoTraitOfYoursMayGiveThisNameToAReferenceToF64 for &f64 {}
+            impl NoTraitOfYoursMayGiveThisNameToAReferenceToF64 for &mut f64 {}
+            #(#calls)*
+        };
+    };
+    (!methods.is_empty()).then_some(Item::Verbatim(proofs))
+}
 
 impl Lowerer {
+    /// Notes a method of `f64` for [`float_proofs`], unless `site` shows its receiver to be a value.
+    pub(super) fn prove_float_method(&mut self, site: &impl ToTokens, method: &Ident) {
+        // These take a reference themselves, so nothing comes before them.
+        let takes_reference = method.to_string().ends_with("_cmp");
+        if self.in_library || takes_reference || self.float_methods.contains(method) {
+            return;
+        }
+        let call = syn::parse2::<syn::ExprMethodCall>(site.to_token_stream());
+        if call.is_ok_and(|call| !self.is_surely_a_value(&call.receiver)) {
+            self.float_methods.push(method.clone());
+        }
+    }
+
+    fn is_surely_a_value(&self, expr: &Expr) -> bool {
+        match peel(expr) {
+            Expr::Binary(_) | Expr::Cast(_) | Expr::Lit(_) => true,
+            Expr::Unary(unary) => matches!(unary.op, syn::UnOp::Neg(_)),
+            Expr::MethodCall(call) => crate::rules::arity(&call.method.to_string()).is_some(),
+            other => variable(other).is_some_and(|name| self.spelt_as_floats.contains(name)),
+        }
+    }
+
     pub(super) fn prove_std_function(&mut self, function: &Expr, owner: &str, name: &str) {
         let name = Ident::new(name, self.span);
         let standard = match (owner, name.to_string().as_str()) {
@@ -72,14 +106,19 @@ impl Lowerer {
         method: &Ident,
         arguments: usize,
     ) {
-        let (Value::Place(place), true) = (
-            receiver.clone().peeled().0,
-            listed(OF_SLICES_ALONE, &method.to_string()),
-        ) else {
+        let Value::Place(place) = receiver.clone().peeled().0 else {
             return;
         };
-        let (rt, arguments) = (runtime(self.span), (0..arguments).map(|_| quote!(())));
-        let call = quote_spanned!(hygienic(self.span)=> |mut it| { use #rt::Rivals as _; it.#method(#(#arguments),*) });
+        let (rt, units) = (runtime(self.span), vec![quote!(()); arguments]);
+        // It comes just after a method of the user's, and just before the slice's.
+        let rival = quote_spanned!(hygienic(self.span)=>
+            trait __Rival {
+                fn #method(&mut self, #(_: #units),*) -> #rt::NoMethodOfYoursHasThisName { #rt::NoMethodOfYoursHasThisName }
+            }
+            impl<T> __Rival for T {}
+        );
+        let call =
+            quote_spanned!(hygienic(self.span)=> |mut it| { #rival it.#method(#(#units),*) });
         self.prove(
             vec![place],
             quote_spanned!(hygienic(self.span)=> #rt::Contested::contest(it0, #call)),

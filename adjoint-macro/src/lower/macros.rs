@@ -45,12 +45,11 @@ impl Lowerer {
             };
             return self.expr(&check);
         }
-        let is_message =
-            listed(PANICS, &name) || listed(PRINTS, &name) || name == "format" && self.in_message;
+        let is_message = listed(PANICS, &name) || listed(PRINTS, &name) || name == "format";
         if !is_message || arguments.is_empty() {
             return self.refuse_at(&invocation.path, format!("an active value cannot be followed through `{name}!`; write the code out, or first bind `adjoint::detach(value)` to a variable"));
         }
-        let message = self.message(invocation, arguments);
+        let message = self.message(invocation, arguments, name == "format");
         if listed(PANICS, &name) {
             self.push(Stmt::Panic(message));
             return Value::Refused;
@@ -59,7 +58,8 @@ impl Lowerer {
     }
 
     /// A formatting macro, with the user's own values in place of the active ones.
-    fn message(&mut self, invocation: &Macro, mut arguments: Vec<Expr>) -> Expr {
+    /// If the text `is_kept`, a number could be parsed back out of it, so it may show none of them.
+    fn message(&mut self, invocation: &Macro, mut arguments: Vec<Expr>, is_kept: bool) -> Expr {
         if let Expr::Lit(syn::ExprLit {
             lit: syn::Lit::Str(format),
             ..
@@ -88,6 +88,9 @@ impl Lowerer {
                     value @ Value::Place(_) => value.borrowed(false),
                     other => other,
                 };
+                if is_kept && !self.is_passive(&value) && !matches!(value, Value::Refused) {
+                    self.refuse_at(shown, "text cannot carry a derivative; write this as an argument, wrapped in `adjoint::detach`");
+                }
                 let value = self.primal(value);
                 *shown = self.plain(value).code;
             }

@@ -161,6 +161,7 @@ impl Lowerer {
         if may_be(kind == Kind::Float)
             && let Some(value) = self.float_method(receiver, method, arguments)
         {
+            self.prove_float_method(site, method);
             return Some(value);
         }
         // A matrix is no slice, so its entries are taken as a range.
@@ -186,7 +187,7 @@ impl Lowerer {
             );
         }
         if may_be(matches!(kind, Kind::Sequence(_)))
-            && library::is_slice_method(&name, arguments.len())
+            && library::is_of_slices_alone(&name, arguments.len())
         {
             self.prove_slice_method(receiver, method, arguments.len());
         }
@@ -212,6 +213,9 @@ impl Lowerer {
         let mut candidates = families.into_iter().filter(|(_, applies)| *applies);
         let template =
             candidates.find_map(|(family, _)| library::method(family, &name, arguments.len()))?;
+        if template.family == Family::Float {
+            self.prove_float_method(site, method);
+        }
         let receiver = match receiver.clone() {
             Value::Plain(plain) if template.mutates() => {
                 return Some(self.write_active_to(&plain.code));

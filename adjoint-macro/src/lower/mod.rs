@@ -41,11 +41,12 @@ use crate::spelling::{Kind, any_token};
 use crate::syntax::Effects;
 
 /// Lowers a function's body, from which the items have been taken. `Self` is of `self_kind`.
+/// The item that comes with it is a proof, to be put among those.
 pub fn lower(
     signature: &Signature,
     body: &syn::Block,
     self_kind: &Kind,
-) -> Result<Function, Errors> {
+) -> Result<(Function, Option<syn::Item>), Errors> {
     let (mut parameters, mut body) = (signature.parameters.clone(), body.clone());
     let mut renamer = names::Renamer::default();
     parameters
@@ -64,6 +65,7 @@ pub fn lower(
             block,
             errors,
             learnt: now,
+            float_methods,
             ..
         } = lowerer;
         if now.active.len() == known {
@@ -74,7 +76,7 @@ pub fn lower(
                 body: block,
             };
             return if errors.is_empty() {
-                Ok(function)
+                Ok((function, identity::float_proofs(&float_methods)))
             } else {
                 Err(errors)
             };
@@ -131,8 +133,10 @@ struct Lowerer {
     depth: usize,
     /// The type that the enclosing `let` or function expects, for `sum` and `collect`.
     expected: Kind,
-    /// Whether the value being lowered can only end up in an error message.
-    in_message: bool,
+    /// The methods that got the rule of `f64`, on what may be a reference.
+    float_methods: Vec<Ident>,
+    /// The parameters that are written as `f64`.
+    spelt_as_floats: Vec<Ident>,
     /// Whether the code being lowered is one of our own templates.
     in_library: bool,
     self_kind: Kind,
@@ -155,7 +159,8 @@ impl Lowerer {
             inlined: BTreeMap::new(),
             depth: 0,
             expected: Kind::Unknown,
-            in_message: false,
+            float_methods: Vec::new(),
+            spelt_as_floats: Vec::new(),
             in_library: false,
             self_kind,
             span,
@@ -206,6 +211,11 @@ impl Lowerer {
             Pat::Ident(binding) => names::original(&binding.ident),
             _ => "input".to_owned(),
         };
+        if let (Pat::Ident(binding), Kind::Float, Passing::Value) =
+            (&parameter.pattern, &kind, passing)
+        {
+            self.spelt_as_floats.push(binding.ident.clone());
+        }
         let var = self.new_var(&hint, role, kind.clone());
         self.note_size(var, crate::signature::referent(&parameter.ty));
         let value = match &parameter.mode {

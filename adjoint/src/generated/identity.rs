@@ -35,29 +35,6 @@ impl<T: Viewable + ?Sized> Viewable for Inert<T> {}
 
 pub struct NoMethodOfYoursHasThisName;
 
-macro_rules! rivals {
-    ($($name:ident($($argument:ty),*))*) => {
-        /// On a `Vec` or an array, a method of the user's trait comes before the slice's. These come
-        /// just after the user's, so a call gives their result only if the user has no such method.
-        pub trait Rivals {
-            $(fn $name(&mut self, $(_: $argument),*) -> NoMethodOfYoursHasThisName {
-                NoMethodOfYoursHasThisName
-            })*
-        }
-    };
-}
-
-rivals! {
-    first() first_mut() last() last_mut() split_first() split_first_mut() split_last()
-    split_last_mut() reverse() concat() as_flattened() to_vec() get(()) get_mut(()) split_at(()) split_at_mut(())
-    contains(()) partition_point(()) binary_search_by(()) fill(()) fill_with(()) copy_from_slice(())
-    clone_from_slice(()) swap_with_slice(()) rotate_left(()) rotate_right(()) sort_by(())
-    sort_unstable_by(()) sort_by_key(()) sort_unstable_by_key(()) windows(()) chunks(())
-    chunks_mut(()) chunks_exact(()) chunks_exact_mut(()) swap((), ()) copy_within((), ())
-}
-
-impl<T> Rivals for T {}
-
 /// The user's type that a receiver's methods are looked up on.
 pub trait Contested {
     type Primal;
@@ -76,4 +53,68 @@ impl<T> Contested for [T] {
 
 impl<T> Contested for Inert<[T]> {
     type Primal = ();
+}
+
+/// What a type has in place of an inherent method that it lacks.
+pub struct Absent;
+
+/// An inherent method that has sweeps, by the way in which it takes `self`.
+pub struct Annotated<const RECEIVER: usize>;
+
+#[diagnostic::on_unimplemented(
+    message = "an inherent method hides a trait's method of the same name",
+    label = "the function would call the inherent one, and its sweeps the trait's",
+    note = "rename `{Found}`",
+    note = "if the trait is annotated, you may instead annotate this method too, and let it take `self` in the same way"
+)]
+pub trait MayHide<const RECEIVER: usize, Found, Wanted> {}
+
+#[diagnostic::do_not_recommend]
+impl<const RECEIVER: usize, Wanted> MayHide<RECEIVER, Wanted, Wanted> for Absent {}
+#[diagnostic::do_not_recommend]
+impl<const RECEIVER: usize, Found, Wanted> MayHide<RECEIVER, Found, Wanted>
+    for Annotated<RECEIVER>
+{
+}
+
+/// Compiles only if a method's path finds what is wanted, or a method that has sweeps of its own.
+pub fn unhidden<const RECEIVER: usize, Witness, Found, Wanted>(_: Found, _: Wanted, _: Witness)
+where
+    Witness: MayHide<RECEIVER, Found, Wanted>,
+{
+}
+
+/// Tells whether `T` is a type whose inherent methods have rules of ours.
+pub struct Origin<T: ?Sized>(std::marker::PhantomData<T>);
+
+pub trait UsersType {
+    const IS_FOREIGN: bool = false;
+}
+
+impl<T: ?Sized> UsersType for Origin<T> {}
+
+macro_rules! foreign {
+    ($([$($generics:tt)*] $type:ty),*) => {$(
+        impl<$($generics)*> Origin<$type> {
+            pub const IS_FOREIGN: bool = true;
+        }
+    )*};
+}
+foreign!([] f64, [T] Vec<T>, [T] [T], [T] Option<T>, [T, const N: usize] [T; N]);
+#[cfg(feature = "nalgebra")]
+foreign!([R, C, B] nalgebra::Matrix<f64, R, C, B>);
+
+pub struct Exempt<const IS: bool>;
+
+/// `T`, or a type without methods if it is exempt.
+pub trait Unless<T: ?Sized> {
+    type Type: ?Sized;
+}
+
+impl<T: ?Sized> Unless<T> for Exempt<false> {
+    type Type = T;
+}
+
+impl<T: ?Sized> Unless<T> for Exempt<true> {
+    type Type = Absent;
 }

@@ -5,7 +5,7 @@ use nalgebra::{Const, DMatrix, Dyn, SMatrix};
 
 use super::rearrange::{ByColumns, ByRows, Repeat, RepeatOnDiagonal};
 use super::rule::apply;
-use super::twin::{Dense, Heap};
+use super::twin::{Dense, HeapMatrix};
 use crate::adjoint;
 
 type Pair = [usize; 2];
@@ -60,8 +60,8 @@ macro_rules! from_sizes {
     };
 }
 from_sizes!(FromNoSize() for [const R: usize, const C: usize] SMatrix<f64, R, C> = R by C);
-from_sizes!(FromRowCount(rows) for [const C: usize] Heap<f64, Dyn, Const<C>> = rows by C);
-from_sizes!(FromColumnCount(columns) for [const R: usize] Heap<f64, Const<R>, Dyn> = R by columns);
+from_sizes!(FromRowCount(rows) for [const C: usize] HeapMatrix<f64, Dyn, Const<C>> = rows by C);
+from_sizes!(FromColumnCount(columns) for [const R: usize] HeapMatrix<f64, Const<R>, Dyn> = R by columns);
 from_sizes!(FromShape(rows, columns) for [] DMatrix<f64> = rows by columns);
 
 /// The constructors that work out one open size from the length of their data.
@@ -91,8 +91,8 @@ macro_rules! from_data {
     };
 }
 from_data!(FixedFromData() for [const R: usize, const C: usize] SMatrix<f64, R, C>, |data| [R, C]);
-from_data!(RowsFromData() for [const C: usize] Heap<f64, Dyn, Const<C>>, |data| [data.len() / C, C]);
-from_data!(ColumnsFromData() for [const R: usize] Heap<f64, Const<R>, Dyn>, |data| [R, data.len() / R]);
+from_data!(RowsFromData() for [const C: usize] HeapMatrix<f64, Dyn, Const<C>>, |data| [data.len() / C, C]);
+from_data!(ColumnsFromData() for [const R: usize] HeapMatrix<f64, Const<R>, Dyn>, |data| [R, data.len() / R]);
 from_data!(ShapeFromData(rows, columns) for [] DMatrix<f64>, |data| [rows, columns]);
 
 /// `new`, which takes the entries row by row.

@@ -18,7 +18,7 @@ pub trait Dense: Entries + Clone {
     type Row: Dense;
 }
 
-pub type Heap<T, R, C> = Matrix<T, R, C, VecStorage<T, R, C>>;
+pub type HeapMatrix<T, R, C> = Matrix<T, R, C, VecStorage<T, R, C>>;
 
 macro_rules! dense {
     (
@@ -123,18 +123,18 @@ dense! {
 }
 dense! {
     [const C: usize] Dyn, Const<C>:
-    Heap<f64, Dyn, Const<C>>, Heap<Real<S>, Dyn, Const<C>>, Vec<Real<S>>;
-    Heap<f64, Const<C>, Dyn>, Heap<f64, Dyn, U1>, SMatrix<f64, 1, C>
+    HeapMatrix<f64, Dyn, Const<C>>, HeapMatrix<Real<S>, Dyn, Const<C>>, Vec<Real<S>>;
+    HeapMatrix<f64, Const<C>, Dyn>, HeapMatrix<f64, Dyn, U1>, SMatrix<f64, 1, C>
 }
 dense! {
     [const R: usize] Const<R>, Dyn:
-    Heap<f64, Const<R>, Dyn>, Heap<Real<S>, Const<R>, Dyn>, Vec<Real<S>>;
-    Heap<f64, Dyn, Const<R>>, SMatrix<f64, R, 1>, Heap<f64, U1, Dyn>
+    HeapMatrix<f64, Const<R>, Dyn>, HeapMatrix<Real<S>, Const<R>, Dyn>, Vec<Real<S>>;
+    HeapMatrix<f64, Dyn, Const<R>>, SMatrix<f64, R, 1>, HeapMatrix<f64, U1, Dyn>
 }
 dense! {
     [] Dyn, Dyn:
-    Heap<f64, Dyn, Dyn>, Heap<Real<S>, Dyn, Dyn>, Vec<Real<S>>;
-    Heap<f64, Dyn, Dyn>, Heap<f64, Dyn, U1>, Heap<f64, U1, Dyn>
+    HeapMatrix<f64, Dyn, Dyn>, HeapMatrix<Real<S>, Dyn, Dyn>, Vec<Real<S>>;
+    HeapMatrix<f64, Dyn, Dyn>, HeapMatrix<f64, Dyn, U1>, HeapMatrix<f64, U1, Dyn>
 }
 
 #[diagnostic::do_not_recommend]

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use proc_macro2::Ident;
 use syn::parse_quote;
 
+pub use self::sources::makes_pieces;
 use crate::ir::{Op, Role, Stmt, Trips, Var};
 use crate::lower::Lowerer;
 use crate::lower::library::Template;

@@ -8,6 +8,14 @@ use crate::spelling::Kind;
 use crate::syntax::{grouped, is_constant, listed, named, peel};
 use syn::{Expr, RangeLimits, parse_quote};
 
+/// Whether `method` iterates over subslices of a given size.
+pub fn makes_pieces(method: &str) -> bool {
+    listed(
+        "windows chunks chunks_exact rchunks rchunks_exact",
+        method.trim_end_matches("_mut"),
+    )
+}
+
 impl Lowerer {
     /// What `for _ in expr` runs over.
     pub(in crate::lower) fn iterable(&mut self, expr: &Expr) -> Iter {
@@ -185,11 +193,7 @@ impl Lowerer {
         let chunking = name.trim_end_matches("_mut");
         let is_known = match arguments.len() {
             0 => listed("len iter iter_mut into_iter to_vec to_owned", name),
-            count => {
-                count == 1
-                    && (listed("push truncate", name)
-                        || listed("windows chunks chunks_exact", chunking))
-            }
+            count => count == 1 && (listed("push truncate", name) || makes_pieces(name)),
         };
         let sequence = match receiver.clone().peeled().0 {
             _ if !is_known => return None,
@@ -253,10 +257,11 @@ impl Lowerer {
         )));
         let count = self.snapshot_index(match how {
             "windows" => parse_quote!((#total_name + 1).saturating_sub(#size_name)),
-            "chunks" => parse_quote!(#total_name.div_ceil(#size_name)),
+            "chunks" | "rchunks" => parse_quote!(#total_name.div_ceil(#size_name)),
             _ => parse_quote!(#total_name / #size_name),
         });
-        let (overlaps, may_be_short) = (how == "windows", how == "chunks");
+        let (overlaps, may_be_short) = (how == "windows", how.ends_with("chunks"));
+        let from_the_end = how.starts_with('r');
         Indexed::new(Some(count), move |this, index| {
             let start = if overlaps {
                 index
@@ -268,6 +273,11 @@ impl Lowerer {
                 this.least(end, total)
             } else {
                 end
+            };
+            let [start, end] = if from_the_end {
+                [end, start].map(|distance| this.offset(Op::Sub, total, distance))
+            } else {
+                [start, end]
             };
             if !may_be_short {
                 this.sizes.insert(end, size);

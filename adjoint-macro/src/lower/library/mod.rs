@@ -77,23 +77,27 @@ impl Template {
 }
 
 pub fn method(family: Family, name: &str, arguments: usize) -> Option<Template> {
-    let (table, others) = match family {
-        Family::Float => (numbers::FLOATS, 1),
-        Family::Discrete => (numbers::DISCRETE, 1),
-        Family::Option => (options::METHODS, 1),
-        Family::Sequence => (sequences::METHODS, 1),
-        Family::Adaptor => (iterators::ADAPTORS, 2),
-        Family::Consumer => (iterators::CONSUMERS, 1),
-        Family::Function => (sequences::FUNCTIONS, 0),
+    let (tables, others): (&[Table], _) = match family {
+        Family::Float => (&[numbers::FLOATS], 1),
+        Family::Discrete => (&[numbers::DISCRETE], 1),
+        Family::Option => (&[options::METHODS], 1),
+        Family::Sequence => (&[sequences::OF_SLICES, sequences::OF_OWNERS], 1),
+        Family::Adaptor => (&[iterators::ADAPTORS], 2),
+        Family::Consumer => (&[iterators::CONSUMERS], 1),
+        Family::Function => (&[sequences::FUNCTIONS], 0),
     };
-    let mut templates = table.iter().filter_map(|&(names, source)| {
-        let name = names.split(' ').find(|known| *known == name)?;
-        Some(Template {
-            family,
-            name,
-            source,
-        })
-    });
+    let mut templates = tables
+        .iter()
+        .copied()
+        .flatten()
+        .filter_map(|&(names, source)| {
+            let name = names.split(' ').find(|known| *known == name)?;
+            Some(Template {
+                family,
+                name,
+                source,
+            })
+        });
     templates.find(|template| template.parameters().len() == arguments + others)
 }
 
@@ -109,13 +113,18 @@ pub fn takes_iterator(name: &str, kind: &Kind, arguments: &[&Expr]) -> bool {
         && (is_known(Family::Adaptor) || is_known(Family::Consumer))
 }
 
-pub fn is_slice_method(name: &str, arguments: usize) -> bool {
-    let is_primitive = if arguments == 0 {
-        name == "to_vec"
-    } else {
-        arguments == 1 && (name == "windows" || name.starts_with("chunks"))
+/// Whether `Vec` and arrays have this method only through a slice.
+pub fn is_of_slices_alone(name: &str, arguments: usize) -> bool {
+    let is_in_table = || {
+        sequences::OF_SLICES
+            .iter()
+            .any(|(names, _)| listed(names, name))
     };
-    is_primitive || method(Family::Sequence, name, arguments).is_some()
+    match arguments {
+        0 if name == "to_vec" => true,
+        1 if super::iterate::makes_pieces(name) => true,
+        _ => is_in_table() && method(Family::Sequence, name, arguments).is_some(),
+    }
 }
 
 pub fn takes_no_closure(arguments: &[&Expr]) -> bool {

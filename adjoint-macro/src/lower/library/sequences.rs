@@ -2,8 +2,8 @@
 
 use super::{Table, table};
 
-pub const METHODS: Table = table! {
-    is_empty => |items| items.len() == 0;
+/// `Vec` and arrays reach these only through a slice, so a method of a user's trait comes first.
+pub const OF_SLICES: Table = table! {
     first => |items| __adjoint_maybe(items.len() > 0, &items[0]);
     first_mut => |target| __adjoint_maybe(target.len() > 0, &mut target[0]);
     last => |items| __adjoint_maybe(items.len() > 0, &items[items.len().wrapping_sub(1)]);
@@ -23,24 +23,8 @@ pub const METHODS: Table = table! {
         __adjoint_maybe(target.len() > 0, (&mut target[last], &mut target[..last]))
     };
     contains => |items, wanted| items.iter().any(|item| *item == *wanted);
-    try_into => |items| {
-        let mut array = __adjoint_array();
-        if array.len() == items.len() {
-            array[..].copy_from_slice(items);
-            Some(array)
-        } else {
-            None
-        }
-    };
     concat | as_flattened => |items| items.iter().flatten().cloned().collect();
     repeat => |items, count: usize| (0..count).flat_map(|_| items.iter().cloned()).collect();
-    map => |items, f| {
-        let mut mapped = __adjoint_array(items);
-        for i in 0..items.len() {
-            mapped[i] = f(items[i]);
-        }
-        mapped
-    };
     partition_point => |items, f| {
         let (mut low, mut high) = (0_usize, items.len());
         while low < high {
@@ -107,7 +91,26 @@ pub const METHODS: Table = table! {
         let (a, b): (_, _) = (f(a), f(b));
         if a < b { ::core::cmp::Ordering::Less } else { ::core::cmp::Ordering::Greater }
     });
+};
 
+pub const OF_OWNERS: Table = table! {
+    is_empty => |items| items.len() == 0;
+    try_into => |items| {
+        let mut array = __adjoint_array();
+        if array.len() == items.len() {
+            array[..].copy_from_slice(items);
+            Some(array)
+        } else {
+            None
+        }
+    };
+    map => |items, f| {
+        let mut mapped = __adjoint_array(items);
+        for i in 0..items.len() {
+            mapped[i] = f(items[i]);
+        }
+        mapped
+    };
     clear => |target| target.truncate(0);
     reserve | reserve_exact => |target, _more| ();
     shrink_to_fit => |target| ();

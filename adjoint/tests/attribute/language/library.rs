@@ -187,7 +187,7 @@ fn both_roots(x: &[f64], at: usize) -> Option<f64> {
 
 #[adjoint]
 fn checked(value: f64) -> Result<f64, String> {
-    let root = root(value).ok_or_else(|| format!("{value} is negative"))?;
+    let root = root(value).ok_or_else(|| format!("{} is negative", adjoint::detach(value)))?;
     Ok(root + 1.0)
 }
 

@@ -3,5 +3,6 @@
 mod data;
 mod entry_points;
 mod library;
+mod names;
 mod order;
 mod rules;
