@@ -1,14 +1,15 @@
 //! `grad_batch`: a lane for each item, and one item at a time where the lanes diverge.
 
-use super::MAX_LANES;
+use super::{Floats, MAX_LANES};
 use crate::scalar::{Kernel, Lanes, Scalar, dispatch};
 use crate::sweep::{Diverged, Real, Stack};
 
 /// A function's gradient for several items at once.
 pub trait Batch<Generics, Item, Output> {
     /// Appends the outputs of `items`, of which there are at least one and at most `S::LANES`.
-    fn lanes<S: Scalar>(
+    fn lanes<S: Lanes>(
         stack: &mut Stack<S>,
+        slices: &mut Vec<Floats<S>>,
         items: &mut [Item],
         outputs: &mut Vec<Output>,
     ) -> Result<(), Diverged>;
@@ -18,6 +19,13 @@ pub trait Batch<Generics, Item, Output> {
 #[inline(always)]
 pub fn item_in<Item>(items: &[Item], lane: usize) -> &Item {
     &items[lane.min(items.len() - 1)]
+}
+
+/// What the last group left of the arguments that are slices of floats.
+#[inline(always)]
+pub fn kept<S: Lanes, const N: usize>(slices: &mut Vec<Floats<S>>) -> &mut [Floats<S>; N] {
+    slices.resize_with(N, Floats::default);
+    slices.first_chunk_mut().expect("there are as many")
 }
 
 /// The passive argument that all items share.
@@ -50,13 +58,14 @@ pub fn batch<F: Batch<Generics, Item, Output>, Generics, Item, Output>(
             let mut items = items.fuse();
             let mut outputs = Vec::with_capacity(items.size_hint().0);
             let (mut stack, mut group) = (Stack::<S>::new(), Vec::with_capacity(S::LANES));
+            let mut slices = Vec::new();
             loop {
                 group.extend(items.by_ref().take(S::LANES));
                 if group.is_empty() {
                     return outputs;
                 }
                 stack.clear();
-                if F::lanes(&mut stack, &mut group, &mut outputs).is_err() {
+                if F::lanes(&mut stack, &mut slices, &mut group, &mut outputs).is_err() {
                     outputs.extend(group.drain(..).map(&mut alone));
                 }
                 group.clear();

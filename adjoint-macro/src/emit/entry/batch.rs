@@ -76,10 +76,13 @@ impl Entries<'_> {
             }
         };
         let (name, lanes) = (&self.header.signature.name, self.lanes(sweep));
+        let slices = self.lifted().filter(|entry| entry.is_slice_of_floats());
+        let kept = slices.map(|entry| &entry.input);
         let beside = code! {
             impl #generics #rt::Batch<#marker, #item, (f64, #gradient)> for #name where #bounds #float {
                 #[inline(always)]
-                fn lanes<__S: #rt::Scalar>(stack: &mut #rt::Stack<__S>, items: &mut [#item], outputs: &mut ::std::vec::Vec<(f64, #gradient)>) -> ::core::result::Result<(), #rt::Diverged> {
+                fn lanes<__S: #rt::Lanes>(stack: &mut #rt::Stack<__S>, slices: &mut ::std::vec::Vec<#rt::Floats<__S>>, items: &mut [#item], outputs: &mut ::std::vec::Vec<(f64, #gradient)>) -> ::core::result::Result<(), #rt::Diverged> {
+                    let [#(#kept),*] = #rt::kept(slices);
                     #lanes
                 }
             }
@@ -135,10 +138,7 @@ impl Entries<'_> {
             let dereference = (entry.parameter.passing() != Passing::Value).then(|| code!(*));
             code!(&#dereference (*#rt::item_in(items, lane)) #(.#field)*)
         };
-        let inputs = self.lifted().map(|entry| {
-            let (input, ty, source) = (&entry.input, entry.source, source(entry));
-            code!(let mut #input = #rt::Input::<#ty, __S>::gather(&|lane| #source)?;)
-        });
+        let inputs = self.lifted().map(|entry| gather(entry, &source(entry)));
         let arguments = self.entries.iter().map(|entry| {
             match (&entry.input, source(entry), entry.parameter.passing()) {
                 (input, ..) if !entry.parameter.is_passive() => code!(&mut #input.value),
@@ -175,10 +175,9 @@ impl Entries<'_> {
             .iter()
             .map(|_| code!(::core::option::Option::None))
             .collect();
-        let gradient = one_or_tuple(self.active().map(|entry| {
-            let (input, source) = (&entry.input, source(entry));
-            code!(#input.gradient(#source, |bar| bar.lane(lane)))
-        }));
+        let gradients = self.active().map(|entry| gradient(entry, &source(entry)));
+        let (transposed, gradients): (Vec<_>, Vec<_>) = gradients.unzip();
+        let gradient = one_or_tuple(gradients.into_iter());
         let ((value, one), signature) =
             (self.float_result(&code!(__S)), self.header.signature_type());
         code! {
@@ -187,6 +186,7 @@ impl Entries<'_> {
             let result = #rt::given(#callee.#sweep(stack, #rt::Forward, signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
             #callee.#sweep(stack, #rt::Reverse, signature(), #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
             let value = #value;
+            #(#transposed)*
             for lane in 0..items.len() {
                 outputs.push((value.lane(lane), #gradient));
                 #(#write_back)*
@@ -194,4 +194,33 @@ impl Entries<'_> {
             ::core::result::Result::Ok(())
         }
     }
+}
+
+/// Gives each lane of an input the argument that `source` refers to, and a zero adjoint.
+fn gather(entry: &Entry, source: &TokenStream) -> TokenStream {
+    let (rt, input, ty) = (rt(), &entry.input, entry.source);
+    if !entry.is_slice_of_floats() {
+        return code!(let mut #input = #rt::Input::<#ty, __S>::gather(&|lane| #source)?;);
+    }
+    let gather = match entry.parameter.passing() {
+        Passing::Shared => code!(gather_shared),
+        _ => code!(gather),
+    };
+    let zero = (entry.parameter.is_active()).then(|| code!(#input.zero_bar();));
+    code!(#input.#gather(|lane| #source)?; #zero)
+}
+
+/// What readies an input's gradients for all lanes, and what then takes that of `lane`.
+fn gradient(entry: &Entry, source: &TokenStream) -> (TokenStream, TokenStream) {
+    let (input, gradients) = (&entry.input, &entry.partner);
+    if !entry.is_slice_of_floats() {
+        return (
+            code!(),
+            code!(#input.gradient(#source, |bar| bar.lane(lane))),
+        );
+    }
+    (
+        code!(let mut #gradients = #input.gradients(items.len());),
+        code!(::core::mem::take(&mut #gradients[lane])),
+    )
 }

@@ -1,5 +1,6 @@
 //! One test for each part of the language and of std that the attribute takes.
 
+mod batches;
 mod data;
 mod entry_points;
 mod library;
