@@ -28,6 +28,11 @@ pub fn is_special(name: &str) -> bool {
     listed(SPECIAL, name)
 }
 
+/// Whether the primitive picks one of two operands, so that its slopes add up to one.
+pub fn shares(name: &proc_macro2::Ident) -> bool {
+    name == "max" || name == "min"
+}
+
 /// A primitive's slope by one operand.
 pub enum Slope {
     Zero,

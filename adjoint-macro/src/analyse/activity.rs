@@ -46,7 +46,7 @@ impl Activity {
     }
 
     pub fn has_bar(&self, var: Var) -> bool {
-        self.varied[var.0] && self.useful[var.0]
+        self.varied.get(var.0) == Some(&true) && self.useful[var.0]
     }
 }
 

@@ -9,6 +9,7 @@ use quote::ToTokens;
 
 use crate::ir::{Access, Function, Op, Part, Place, Rhs, Role, Step, Stmt, Var, Vars};
 use crate::spelling::Kind;
+use crate::syntax::{is_constant, peel};
 
 pub fn specialise(function: &mut Function) {
     let mut stmts = Vec::new();
@@ -16,6 +17,7 @@ pub fn specialise(function: &mut Function) {
     let mut floats = Floats {
         vars: &mut function.vars,
         places: BTreeSet::new(),
+        factors: BTreeSet::new(),
         changed: true,
     };
     while std::mem::take(&mut floats.changed) {
@@ -35,6 +37,8 @@ struct Floats<'a> {
     vars: &'a mut Vars,
     /// Places that hold floats, whatever their indices.
     places: BTreeSet<(Var, String)>,
+    /// Constants like `DT / 6.0`, which are taken for floats where their product is one.
+    factors: BTreeSet<Var>,
     changed: bool,
 }
 
@@ -46,6 +50,20 @@ fn shape(place: &Place) -> (Var, String) {
         Step::Range(..) => String::new(),
     });
     (place.root, steps.collect())
+}
+
+fn is_scaled_constant(code: &syn::Expr) -> bool {
+    let is_float = |side| {
+        matches!(
+            peel(side),
+            syn::Expr::Lit(syn::ExprLit {
+                lit: syn::Lit::Float(_),
+                ..
+            })
+        )
+    };
+    is_constant(code)
+        && matches!(peel(code), syn::Expr::Binary(it) if is_float(&it.left) || is_float(&it.right))
 }
 
 impl Floats<'_> {
@@ -72,7 +90,10 @@ impl Floats<'_> {
 
     fn learn_from(&mut self, stmt: &Stmt) {
         match stmt {
-            Stmt::Define(var, Rhs::Load(place, Access::Copy))
+            Stmt::Define(var, Rhs::Lift { code, .. }) if is_scaled_constant(code) => {
+                _ = self.factors.insert(*var)
+            }
+            Stmt::Define(var, Rhs::Load(place, Access::Copy | Access::Move))
             | Stmt::Store {
                 place,
                 value: Part::Twin(var),
@@ -100,7 +121,10 @@ impl Floats<'_> {
     /// takes two floats among the operands and the result to tell the third.
     fn learn_from_operator(&mut self, op: Op, operands: &[Place], result: &Place) {
         let all = || operands.iter().chain([result]);
-        let floats = all().filter(|place| self.holds(place)).count();
+        let is_factor = |place: &Place| self.holds(result) && self.factors.contains(&place.root);
+        let floats = all()
+            .filter(|place| self.holds(place) || is_factor(place))
+            .count();
         let has_named = operands
             .iter()
             .any(|place| !self.holds(place) && self.vars.kind_at(place) != Kind::Unknown);

@@ -4,15 +4,22 @@
 //! reverse sweep pops it, recomputes what is cheap from it, and undoes the segment's statements.
 
 mod cut;
+mod loops;
+mod reread;
 mod undo;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use syn::Type;
+
+pub use loops::AroundLoop;
+pub use reread::{Reload, Reread, Steady};
 pub use undo::{Term, Undo};
 
 use crate::analyse::Activity;
-use crate::ir::{Block, Function, Op, Rhs, Role, Stmt, Test, Trips, Var, Vars};
+use crate::ir::{Block, Function, Mention, Op, Rhs, Role, Stmt, Test, Trips, Var, Vars};
+use crate::signature::{Signature, referent};
 use crate::syntax::is_constant;
 
 /// Choosing a frame takes more than linear time, so straight code is cut at this many statements.
@@ -26,6 +33,11 @@ pub struct Sweeps {
     pub formulas: BTreeMap<Var, Rhs>,
     /// Slopes that no statement defines. The forward sweep computes one only to record it.
     pub slopes: BTreeMap<Var, Rhs>,
+    /// The reads that the reverse sweep could repeat.
+    pub reloads: BTreeMap<Var, Reload>,
+    /// The arguments that a callee's reverse sweep can be given again, by the call's result and their position.
+    pub steady_arguments: BTreeMap<(Var, usize), Steady>,
+    pub loops: loops::Loops,
 }
 
 /// The plan for one block.
@@ -42,6 +54,7 @@ pub struct Segment {
     /// Whether it is one statement that control may leave by a jump.
     pub jumps: bool,
     pub recorded: Vec<Var>,
+    pub rereads: Vec<Reread>,
     pub recomputed: Vec<Var>,
     pub undo: Vec<Undo>,
 }
@@ -62,17 +75,44 @@ impl Reversal {
     }
 }
 
-pub fn differentiate(mut function: Function, activity: Activity) -> Sweeps {
+pub fn differentiate(mut function: Function, activity: Activity, signature: &Signature) -> Sweeps {
+    let type_at =
+        |position: usize| crate::spelling::bare(referent(&signature.parameters[position].ty));
+    let mut loops = loops::Loops::new();
+    let parameters = function.parameters.iter().enumerate();
+    let fixed = parameters
+        .filter(|&(position, _)| matches!(type_at(position), Type::Slice(_) | Type::Array(_)))
+        .map(|(_, &var)| var.into())
+        .collect();
+    loops::Fixer {
+        vars: &mut function.vars,
+        activity: &activity,
+        loops: &mut loops,
+        fixed,
+    }
+    .block(&mut function.body);
+    loops::find_skippable(&function.body, &function.vars, &activity, &mut loops);
     let mut planner = Planner {
+        surroundings: reread::Surroundings::of(&function, |position| {
+            matches!(type_at(position), Type::Array(_))
+        }),
         vars: &mut function.vars,
         activity: &activity,
         formulas: BTreeMap::new(),
         slopes: BTreeMap::new(),
         inverses: BTreeMap::new(),
+        reloads: BTreeMap::new(),
+        steady_arguments: BTreeMap::new(),
+        loops,
     };
     let reversal = planner.block(&function.body, &mut BTreeSet::new());
     let Planner {
-        formulas, slopes, ..
+        formulas,
+        slopes,
+        reloads,
+        steady_arguments,
+        loops,
+        ..
     } = planner;
     Sweeps {
         function,
@@ -80,6 +120,9 @@ pub fn differentiate(mut function: Function, activity: Activity) -> Sweeps {
         reversal,
         formulas,
         slopes,
+        reloads,
+        steady_arguments,
+        loops,
     }
 }
 
@@ -90,6 +133,10 @@ struct Planner<'a> {
     slopes: BTreeMap<Var, Rhs>,
     /// The reciprocal of each divisor in the current segment.
     inverses: BTreeMap<Var, Var>,
+    surroundings: reread::Surroundings,
+    reloads: BTreeMap<Var, Reload>,
+    steady_arguments: BTreeMap<(Var, usize), Steady>,
+    loops: loops::Loops,
 }
 
 impl Planner<'_> {
@@ -106,6 +153,7 @@ impl Planner<'_> {
             for position in segment.stmts.clone() {
                 let stmt = &block.stmts[position];
                 self.note_formula(stmt);
+                self.note_steady(stmt);
                 let first_slope = self.vars.len();
                 let undo = self.undo(position, stmt);
                 own.extend(
@@ -114,11 +162,7 @@ impl Planner<'_> {
                         .chain(stmt.introduces()),
                 );
                 let mut inner = BTreeSet::new();
-                let nested: Vec<_> = stmt
-                    .blocks()
-                    .into_iter()
-                    .map(|block| self.block(block, &mut inner))
-                    .collect();
+                let nested = self.nested(stmt, &mut inner);
                 let has_work = nested.iter().any(Reversal::has_work);
                 let undo = if undo.is_empty() && has_work {
                     vec![Undo::Statement(position)]
@@ -136,8 +180,22 @@ impl Planner<'_> {
             segment.undo.reverse();
             self.choose_frame(segment, &needed, &own, &earlier, outer);
             earlier.extend(own);
+            self.choose_rereads(segment, &|var| earlier.contains(&var), outer);
         }
         reversal
+    }
+
+    fn nested(&mut self, stmt: &Stmt, outer: &mut BTreeSet<Var>) -> Vec<Reversal> {
+        let repeats = self.surroundings.enter(stmt);
+        let plans = stmt
+            .blocks()
+            .into_iter()
+            .map(|block| self.block(block, outer))
+            .collect();
+        if repeats {
+            self.surroundings.leave();
+        }
+        plans
     }
 
     fn note_formula(&mut self, stmt: &Stmt) {
@@ -158,21 +216,26 @@ impl Planner<'_> {
             Stmt::Loop(repeat) if repeat.checkpoint.is_some() => inner.clear(),
             Stmt::Loop(repeat) => {
                 inner.remove(&repeat.counter);
+                let fixed = self
+                    .loops
+                    .get(&repeat.counter)
+                    .into_iter()
+                    .flat_map(|around| &around.fixed);
+                inner.extend(fixed.map(|(_, len)| len));
                 if let (Trips::Counted(count), false) = (&repeat.trips, stmt.jumps()) {
                     inner.insert(*count);
                 }
             }
             Stmt::Branch(Test::Masked(_, masks), _) => inner.retain(|var| !masks.contains(var)),
             _ => {
-                for mention in stmt.mentions() {
-                    if let crate::ir::Mention::Read(place) | crate::ir::Mention::Write(place) =
-                        mention
+                for (position, mention) in stmt.mentions().into_iter().enumerate() {
+                    let is_steady =
+                        |result| self.steady_arguments.contains_key(&(result, position));
+                    if let Mention::Read(place) | Mention::Write(place) = mention
+                        && (self.activity.has_bar(place.root)
+                            || stmt.introduces().is_some_and(is_steady))
                     {
-                        inner.extend(
-                            place
-                                .indices()
-                                .filter(|_| self.activity.has_bar(place.root)),
-                        );
+                        inner.extend(place.indices());
                     }
                 }
             }

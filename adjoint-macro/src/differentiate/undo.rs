@@ -13,6 +13,8 @@ pub enum Undo {
     Chain { from: Var, to: Var, term: Term },
     /// The reverse of a read.
     Scatter { from: Var, to: Place },
+    /// [`Undo::Scatter`] to the sum that an outer loop keeps for an array.
+    Collect { from: Var, to: Place },
     /// The reverse of a write: empties `from`, in the lanes of `mask` if there is one.
     Gather {
         from: Place,
@@ -53,7 +55,7 @@ impl Undo {
     pub fn needs(&self) -> Vec<Var> {
         match self {
             Self::Chain { term, .. } => term.factor.into_iter().collect(),
-            Self::Scatter { to, .. } => to.indices().collect(),
+            Self::Scatter { to, .. } | Self::Collect { to, .. } => to.indices().collect(),
             Self::Gather { from, mask, .. } => from.indices().chain(*mask).collect(),
             Self::Total { .. } | Self::Statement(_) => Vec::new(),
         }
@@ -78,6 +80,17 @@ impl Planner<'_> {
             }
             Stmt::Update { place, .. } if has_bar(place.root) => vec![Undo::Statement(position)],
             Stmt::Define(var, rhs) if has_bar(*var) => match rhs {
+                Rhs::Load(place, _) if let Some(counter) = self.surroundings.sum_point(place) => {
+                    self.loops
+                        .entry(counter)
+                        .or_default()
+                        .gathered
+                        .insert(place.root);
+                    vec![Undo::Collect {
+                        from: *var,
+                        to: place.clone(),
+                    }]
+                }
                 Rhs::Load(place, _) => vec![Undo::Scatter {
                     from: *var,
                     to: place.clone(),
@@ -141,6 +154,16 @@ impl Planner<'_> {
                         self.cheap_slope(result, Rhs::Arithmetic(Op::Mul, vec![result, inverse])),
                     )
                 }
+            }
+            (Rhs::Rule(name, _), 1)
+                if rules::shares(name) && self.activity.has_bar(operands[0]) =>
+            {
+                // The left operand has just been given its slope.
+                let left = Var(self.vars.len() - 1);
+                times(self.cheap_slope(
+                    result,
+                    Rhs::Slope(Ident::new("share", name.span()), "rest", vec![left]),
+                ))
             }
             (Rhs::Rule(name, _), _) => match rules::slope(&name.to_string(), side) {
                 Slope::Zero => return None,

@@ -5,7 +5,7 @@ use quote::{ToTokens, format_ident, quote_spanned};
 
 use super::header::{self, mode_name};
 use super::{Emitter, numbered, rt, runtime};
-use crate::differentiate::Reversal;
+use crate::differentiate::{Reversal, Steady};
 use crate::ir::{Argument, Call, Callee, Closure, Op, Place, Rhs, Role, Stmt, Var};
 use crate::signature::{Mode, Passing};
 
@@ -17,6 +17,14 @@ fn pass(is_undone: bool) -> TokenStream {
     } else {
         code!(#rt::Evaluate)
     }
+}
+
+fn mode_at(position: usize, span: Span) -> TokenStream {
+    let (modes, later) = (
+        Ident::new("modes", span),
+        (0..position).map(|_| syn::Index { index: 1, span }),
+    );
+    quote_spanned!(span=> #modes #(.#later)*.0)
 }
 
 impl Emitter<'_> {
@@ -45,13 +53,18 @@ impl Emitter<'_> {
                 passed.push(self.forward_closure(closure, closure_plans.next()));
                 continue;
             }
-            prepared.push(self.prepare(call, position, name.span()));
+            prepared.push(self.prepare(
+                call,
+                position,
+                name.span(),
+                &quote_spanned!(name.span()=> ?),
+            ));
             if plans.is_some() {
                 let witness = self.witness(self.suffixed(result, &format!("route{position}")));
                 ties.push(code!(#witness.is(#name.route());));
                 extents.extend(
                     self.has_extent(argument)
-                        .then(|| code!(#rt::Extent::extent(&#name) as u64)),
+                        .then(|| (code!(#rt::Extent::extent(&#name) as u64), witness)),
                 );
             }
             passed.push(quote_spanned!(name.span()=> #name.get()));
@@ -61,16 +74,25 @@ impl Emitter<'_> {
             let callback = &self.vars[self.sweeps.function.parameters[*position]].name;
             quote_spanned!(span=> #callback(stack, #(#passed),*)?)
         } else {
-            let (sweep, pass) = (Self::sweep_of(&call.callee), pass(plans.is_some()));
+            let (sweep, pass) = (
+                Self::sweep_of(&call.callee),
+                match plans {
+                    Some(_) => self.callee_pass(result, call),
+                    None => pass(false),
+                },
+            );
             let absent = (0..=passed.len()).map(|_| code!(::core::option::Option::None));
             quote_spanned!(span=> #rt::given(#sweep(stack, #pass, signature, #(#rt::some(#passed),)* #(#absent),*)?))
         };
+        let (extents, routes): (Vec<_>, Vec<_>) = extents.into_iter().unzip();
         let (measure, record) = if extents.is_empty() {
             (code!(), code!())
         } else {
             (
                 code!(let extents = [#(#extents),*];),
-                self.recording(&code!(stack.words.push(extents);)),
+                self.recording(
+                    &code!(if #(#routes.get().has_extent())||* { stack.words.push(extents); }),
+                ),
             )
         };
         // A `match` keeps the temporaries of passive arguments alive through the call.
@@ -81,6 +103,59 @@ impl Emitter<'_> {
                 (#(mut #names,)*) => { #(#ties)* #measure let result = #invocation; #record result }
             };
             result
+        })
+    }
+
+    /// This pass for the callee, which tells it what its reverse sweep will be given again.
+    fn callee_pass(&self, result: Var, call: &Call) -> TokenStream {
+        let rt = rt();
+        let flags = (0..call.arguments.len())
+            .rev()
+            .fold(None, |rest, position| {
+                match (self.steady_flag(result, position), rest) {
+                    (None, None) => None,
+                    (first, rest) => {
+                        let [first, rest] =
+                            [first, rest].map(|flag| flag.unwrap_or(code!(#rt::No)));
+                        Some(code!((#first, #rest)))
+                    }
+                }
+            });
+        let flags = flags.unwrap_or(code!(#rt::No));
+        code!(#rt::Pass::with(pass, #flags))
+    }
+
+    fn steady_flag(&self, result: Var, position: usize) -> Option<TokenStream> {
+        let rt = rt();
+        let is_unchanged = match *self.sweeps.steady_arguments.get(&(result, position))? {
+            Steady::Always => code!(#rt::Yes),
+            Steady::IfGiven(own) => {
+                let rest = (0..own).fold(
+                    code!(#rt::Pass::steady(pass)),
+                    |flags, _| code!(#rt::Flags::rest(#flags)),
+                );
+                code!(#rt::Flags::first(#rest))
+            }
+        };
+        let mode = mode_at(position, Span::mixed_site());
+        Some(code!(#mode.steady(#is_unchanged)))
+    }
+
+    /// The argument at `position` for the callee's reverse sweep, if it is steady.
+    fn again(&self, result: Var, call: &Call, position: usize) -> TokenStream {
+        let (rt, none) = (rt(), code!(::core::option::Option::None));
+        let (Some(flag), Argument::Twin { place, .. }) = (
+            self.steady_flag(result, position),
+            &call.arguments[position],
+        ) else {
+            return none;
+        };
+        let steady = self.sweeps.steady_arguments[&(result, position)];
+        let prepared = self.prepare(call, position, self.vars[result].name.span(), &code!());
+        let prepared = self.with_steady(place.root, steady, &code!(#rt::single(#prepared)));
+        code!(match &mut (if #rt::Flags::holds(#flag) { #rt::some(#prepared) } else { #none }) {
+            ::core::option::Option::Some(argument) => #rt::some(argument.get()),
+            #none => #none,
         })
     }
 
@@ -155,15 +230,18 @@ impl Emitter<'_> {
     }
 
     /// The argument at `position`, turned by its parameter's mode into what the callee takes.
-    fn prepare(&self, call: &Call, position: usize, span: Span) -> TokenStream {
-        let (rt, later) = (
-            runtime(span),
-            (0..position).map(|_| syn::Index { index: 1, span }),
-        );
-        let mode = quote_spanned!(span=> modes #(.#later)*.0);
+    /// `fails` follows a conversion on which lanes may disagree.
+    fn prepare(
+        &self,
+        call: &Call,
+        position: usize,
+        span: Span,
+        fails: &TokenStream,
+    ) -> TokenStream {
+        let (rt, mode) = (runtime(span), mode_at(position, span));
         let lent = match &call.arguments[position] {
             Argument::Plain(code) if position == 0 && matches!(call.callee, Callee::Method(..)) => {
-                return quote_spanned!(span=> #rt::Argument::pass(#rt::Fixed(callee.__this(&#code)), #mode, stack)?);
+                return quote_spanned!(span=> #rt::Argument::pass(#rt::Fixed(callee.__this(&#code)), #mode, stack) #fails);
             }
             Argument::Plain(code) => return quote_spanned!(span=> #mode.plain(stack, #code)),
             Argument::Twin {
@@ -187,7 +265,7 @@ impl Emitter<'_> {
             }
             Argument::Closure(_) => return TokenStream::new(),
         };
-        quote_spanned!(span=> #rt::Argument::pass(#lent, #mode, stack)?)
+        quote_spanned!(span=> #rt::Argument::pass(#lent, #mode, stack) #fails)
     }
 
     fn forward_closure(&mut self, closure: &Closure, plan: Option<&Reversal>) -> TokenStream {
@@ -208,38 +286,49 @@ impl Emitter<'_> {
         call: &Call,
         plans: &[Reversal],
     ) -> TokenStream {
-        let (rt, mut plans, mut extents) = (rt(), plans.iter(), Vec::new());
-        let bars: Vec<_> = call.arguments.iter().enumerate().map(|(position, argument)| {
-            let bar = match argument {
-                Argument::Closure(closure) => {
-                    let body = plans.next().map(|plan| self.reverse_block(&closure.body, plan, Some(closure.result)));
-                    let inputs = closure.parameters.iter().map(|&var| self.bar(var));
-                    return code!(&mut |stack, #(#inputs,)* seed| <__S as #rt::Scalar>::enter(#[inline(always)] || { #body }));
+        let (mut plans, mut extents, mut routes) = (plans.iter(), Vec::new(), Vec::new());
+        let bars: Vec<_> = call
+            .arguments
+            .iter()
+            .enumerate()
+            .map(|(position, argument)| {
+                let bar = match argument {
+                    Argument::Closure(closure) => {
+                        let body = plans.next().map(|plan| {
+                            self.reverse_block(&closure.body, plan, Some(closure.result))
+                        });
+                        let body = super::apart(Vec::new(), &code!(#body));
+                        let inputs = closure.parameters.iter().map(|&var| self.bar(var));
+                        return code!(&mut |stack, #(#inputs,)* seed| #body);
+                    }
+                    Argument::Twin { place, .. } => self.bar_or(place, code!(())),
+                    Argument::Plain(_) => code!(&mut ()),
+                };
+                let (route, extent) = (
+                    self.suffixed(result, &format!("route{position}")),
+                    numbered("extent", position),
+                );
+                if !self.has_extent(argument) {
+                    return code!(#route.get().bar(#bar, 0).get());
                 }
-                Argument::Twin { place, .. } => self.bar_or(place, code!(())),
-                Argument::Plain(_) => code!(&mut ()),
-            };
-            let (route, extent) = (self.suffixed(result, &format!("route{position}")), numbered("extent", position));
-            if !self.has_extent(argument) {
-                return code!(#route.get().bar(#bar, 0).get());
-            }
-            extents.push(extent.clone());
-            code!(#route.get().bar(#bar, #extent as usize).get())
-        }).collect();
+                extents.push(extent.clone());
+                routes.push(route.clone());
+                code!(#route.get().bar(#bar, #extent as usize).get())
+            })
+            .collect();
         let (seed, witness) = (self.bar(result), self.suffixed(result, "callee"));
-        let pop = (!extents.is_empty()).then(|| code!(let [#(#extents),*] = stack.words.pop();));
+        let pop = (!extents.is_empty()).then(|| code!(let [#(#extents),*] = if #(#routes.get().has_extent())||* { stack.words.pop() } else { [0; _] };));
         if let Callee::Callback(position, _) = &call.callee {
             let callback = self.bar(self.sweeps.function.parameters[*position]);
             return code!({ #pop #callback(stack, #(#bars,)* #seed); };);
         }
-        let (sweep, absent) = (
-            Self::sweep_of(&call.callee),
-            bars.iter().map(|_| code!(::core::option::Option::None)),
-        );
+        let (sweep, pass) = (Self::sweep_of(&call.callee), self.callee_pass(result, call));
+        let again = (0..bars.len()).map(|position| self.again(result, call, position));
         code!({
             #pop
             let (signature, callee) = #witness.get();
-            let _ = #sweep(stack, pass, signature, #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
+            let modes = signature.modes();
+            let _ = #sweep(stack, #pass, signature, #(#again,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
         };)
     }
 

@@ -168,7 +168,7 @@ impl Emitter<'_> {
             |rest, Captured { put_back, .. }| code!(#rt::Pair(#put_back, #rest)),
         );
         let (state_views, constant_views) = (views(&state), views(&constants));
-        code!({
+        code!(#rt::replay(#[inline(always)] || {
             let (mut checkpoints, mut constants) = #rt::restore(stack, #witness);
             let #constants_pattern = constants;
             #constant_views
@@ -187,7 +187,8 @@ impl Emitter<'_> {
                     state = #rebuilt;
                 }
             }
-        };)
+            ::core::result::Result::Ok(())
+        });)
     }
 }
 

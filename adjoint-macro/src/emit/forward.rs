@@ -4,40 +4,14 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 use syn::Lifetime;
 
+use super::frames::Record;
 use super::{Emitter, Open, rt, runtime};
 use crate::differentiate::{Reversal, Segment};
-use crate::ir::{Block, Label, Loop, Mention, Part, Place, Rhs, Role, Stmt, Test, Trips, Var};
+use crate::ir::{Block, Label, Mention, Part, Place, Rhs, Role, Stmt, Test, Var};
 use crate::syntax::{Effects, grouped};
 
 fn lifetime(label: Label) -> Lifetime {
     Lifetime::new(&format!("'block{}", label.0), Span::mixed_site())
-}
-
-/// Whether a loop can have the space for all its frames at once: nothing else in it uses the stack.
-pub fn reserves(stmt: &Stmt, plan: &Reversal) -> bool {
-    let Stmt::Loop(Loop {
-        trips: Trips::Counted(_),
-        body,
-        ..
-    }) = stmt
-    else {
-        return false;
-    };
-    let is_simple = |stmt: &Stmt| {
-        let uses_stack = |mention| match mention {
-            Mention::Tokens(tokens) => crate::spelling::names(tokens, "stack"),
-            Mention::Code(code) => Effects::of(code).opaque,
-            _ => false,
-        };
-        let is_call = matches!(
-            stmt,
-            Stmt::Define(_, Rhs::Call(_) | Rhs::Operator { .. })
-                | Stmt::Update { .. }
-                | Stmt::Break(_)
-        );
-        !is_call && stmt.blocks().is_empty() && !stmt.mentions().into_iter().any(uses_stack)
-    };
-    plan.segments.len() == 1 && body.stmts.iter().all(is_simple)
 }
 
 impl Emitter<'_> {
@@ -50,7 +24,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn record_word(&self, word: &TokenStream) -> TokenStream {
+    pub(super) fn record_word(&self, word: &TokenStream) -> TokenStream {
         self.recording(&code!(stack.words.push([#word as u64]);))
     }
 
@@ -66,13 +40,7 @@ impl Emitter<'_> {
                 .then(|| this.record_word(&code!(#reached)))
         };
         for (number, segment) in plan.segments.iter().enumerate() {
-            let [reals, words] = self.frame(segment).map(|items| {
-                (!items.is_empty())
-                    .then(|| code!([#(#items),*]))
-                    .into_iter()
-            });
-            let push =
-                self.recording(&code!(#(stack.reals.push(#reals);)* #(stack.words.push(#words);)*));
+            let push = self.record_frame(segment);
             let exit = exit(self, number);
             let stmts = self.within(Open::Epilogue(code!(#push #exit)), |this| {
                 this.forward_segment(block, plan, segment)
@@ -118,41 +86,15 @@ impl Emitter<'_> {
             .collect()
     }
 
-    fn within(&mut self, open: Open, emit: impl FnOnce(&mut Self) -> TokenStream) -> TokenStream {
+    pub(super) fn within(
+        &mut self,
+        open: Open,
+        emit: impl FnOnce(&mut Self) -> TokenStream,
+    ) -> TokenStream {
         self.open.push(open);
         let code = emit(self);
         self.open.pop();
         code
-    }
-
-    /// The reals and the words of a segment's frame.
-    fn frame(&self, segment: &Segment) -> [Vec<TokenStream>; 2] {
-        let (reals, words) = self.split_frame(segment);
-        let words =
-            words
-                .into_iter()
-                .map(|var| match (&self.vars[var].name, self.vars[var].role) {
-                    (name, Role::Float) => code!(#name.to_bits()),
-                    (name, _) => code!(#name as u64),
-                });
-        [
-            reals.into_iter().map(|var| self.recorded(var)).collect(),
-            words.collect(),
-        ]
-    }
-
-    pub(super) fn split_frame(&self, segment: &Segment) -> (Vec<Var>, Vec<Var>) {
-        segment
-            .recorded
-            .iter()
-            .partition(|&&var| self.vars[var].role == Role::Value)
-    }
-
-    fn recorded(&self, var: Var) -> TokenStream {
-        match self.sweeps.slopes.get(&var) {
-            Some(slope) => self.value(var, slope, &|input| self.recorded(input)),
-            None => self.operand(var),
-        }
     }
 
     /// `plans` has one for each nested block, if the statement is undone as a whole.
@@ -184,10 +126,10 @@ impl Emitter<'_> {
                 code!(let #pattern #(= #init)*;)
             }
             Stmt::Run(code) | Stmt::Panic(code) => code!(#code;),
-            Stmt::Branch(Test::Masked(condition, masks), arms) => {
-                self.masked(*condition, *masks, arms, plans)
+            Stmt::Branch(Test::Masked(condition, masks), _) => {
+                self.masked(stmt, *condition, *masks, plans)
             }
-            Stmt::Branch(test, arms) => self.branch(test, arms, plans),
+            Stmt::Branch(test, _) => self.branch(stmt, test, plans),
             Stmt::Loop(repeat) if repeat.checkpoint.is_some() && plans.is_some() => {
                 self.forward_checkpointed(stmt, repeat)
             }
@@ -258,6 +200,14 @@ impl Emitter<'_> {
                     quote_spanned!(name.span()=> { let real: #rt::Real<__S> = #value; real });
                 quote_spanned!(name.span()=> #keyword #name = #real;)
             }
+            _ if let Some(place) = rhs.measured() => {
+                let (witness, place) = (
+                    self.witness(self.suffixed(var, "of")),
+                    self.reference(place, false, name.span()),
+                );
+                self.lengths.insert(var);
+                quote_spanned!(name.span()=> #keyword #name = #value; #witness.is_sequence(#place);)
+            }
             _ => quote_spanned!(name.span()=> #keyword #name = #value; #tie),
         }
     }
@@ -302,12 +252,17 @@ impl Emitter<'_> {
         }
     }
 
-    fn branch(&mut self, test: &Test, arms: &[Block], plans: Option<&[Reversal]>) -> TokenStream {
-        let arms: Vec<_> = arms
-            .iter()
+    fn record_decision(&self, branch: &Stmt, word: &TokenStream) -> TokenStream {
+        self.recording(&self.write(Record::decision(branch), &code!([#word as u64])))
+    }
+
+    fn branch(&mut self, stmt: &Stmt, test: &Test, plans: Option<&[Reversal]>) -> TokenStream {
+        let arms: Vec<_> = stmt
+            .blocks()
+            .into_iter()
             .enumerate()
             .map(|(number, arm)| {
-                let taken = plans.map(|_| self.record_word(&code!(#number)));
+                let taken = plans.map(|_| self.record_decision(stmt, &code!(#number)));
                 let arm = self.within(Open::Epilogue(code!(#taken)), |this| {
                     this.forward_block(arm, plans.map(|plans| &plans[number]))
                 });
@@ -327,7 +282,7 @@ impl Emitter<'_> {
             Test::If(condition) => quote::ToTokens::into_token_stream(grouped(condition)),
             Test::Agreed(mask) | Test::Masked(mask, _) => {
                 let mask = &self.vars[*mask].name;
-                code!(stack.agree(#mask)?)
+                code!(stack.live.agree(#mask)?)
             }
         };
         let (then, otherwise) = (&arms[0], &arms[1]);
@@ -336,9 +291,9 @@ impl Emitter<'_> {
 
     fn masked(
         &mut self,
+        stmt: &Stmt,
         condition: Var,
         masks: [Var; 2],
-        arms: &[Block],
         plans: Option<&[Reversal]>,
     ) -> TokenStream {
         let (rt, condition, names) = (
@@ -346,79 +301,26 @@ impl Emitter<'_> {
             &self.vars[condition].name,
             masks.map(|mask| &self.vars[mask].name),
         );
+        let arms = stmt.blocks();
         let arms = (0..2)
             .filter(|&number| !arms[number].stmts.is_empty())
             .map(|number| {
                 let (mask, arm) = (
                     names[number],
-                    self.forward_block(&arms[number], plans.map(|plans| &plans[number])),
+                    self.forward_block(arms[number], plans.map(|plans| &plans[number])),
                 );
-                code!(if #rt::Mask::any(#mask) { stack.set_live(#mask); #arm })
+                code!(if #rt::Mask::any(#mask) { stack.live.set(#mask); #arm })
             });
         let arms: Vec<_> = arms.collect();
         let [then, otherwise] = names;
-        let taken = plans.map(|_| self.record_word(&code!(#rt::pack::<__S>(#then, #otherwise))));
+        let taken =
+            plans.map(|_| self.record_decision(stmt, &code!(#rt::pack::<__S>(#then, #otherwise))));
         code!({
-            let live = stack.live();
+            let live = stack.live.get();
             let (#then, #otherwise) = (#condition & live, !#condition & live);
             #(#arms)*
-            stack.set_live(live);
+            stack.live.set(live);
             #taken
         };)
-    }
-
-    /// A loop's body has a label only so that a `break` hidden in a macro does not compile.
-    pub(super) fn trip_label(&self, repeat: &Loop) -> Lifetime {
-        Lifetime::new(&format!("'trip{}", repeat.counter.0), Span::mixed_site())
-    }
-
-    fn forward_loop(&mut self, stmt: &Stmt, repeat: &Loop, plan: Option<&Reversal>) -> TokenStream {
-        let (counter, trips) = (
-            &self.vars[repeat.counter].name,
-            self.suffixed(repeat.counter, "trips"),
-        );
-        let trip = self.trip_label(repeat);
-        if let (Trips::Counted(count), false) = (&repeat.trips, stmt.jumps()) {
-            let count = self.operand(*count);
-            let Some(plan) = plan.filter(|plan| reserves(stmt, plan)) else {
-                let body = self.forward_block(&repeat.body, plan);
-                return code!(for #counter in 0..#count { #trip: { #body } });
-            };
-            let body = self.forward_segment(&repeat.body, plan, &plan.segments[0]);
-            let frame = self.frame(&plan.segments[0]);
-            let piles = [code!(reals), code!(words)]
-                .into_iter()
-                .zip(frame)
-                .filter(|(_, items)| !items.is_empty());
-            let (piles, frames): (Vec<_>, Vec<_>) = piles
-                .map(|(pile, items)| (pile, code!([#(#items),*])))
-                .unzip();
-            let records = &self.records;
-            let record = self.recording(&code!(#(#piles[#counter] = #frames;)*));
-            return code!({
-                #(let #piles = if #records { stack.#piles.reserve(#count) } else { &mut [] };)*
-                for #counter in 0..#count { #trip: { #body #record } }
-            };);
-        }
-        let head = match &repeat.trips {
-            Trips::Counted(count) => {
-                let count = self.operand(*count);
-                code!(while #trips < #count)
-            }
-            Trips::Each(item, source) => {
-                let source = grouped(source);
-                code!(for #item in #source)
-            }
-            Trips::Forever => code!(loop),
-        };
-        let done = plan.map(|_| self.record_word(&code!(#trips)));
-        let body = self.within(Open::Epilogue(code!(#done)), |this| {
-            this.forward_block(&repeat.body, plan)
-        });
-        code! {
-            let mut #trips = 0_usize;
-            #head { let #counter = #trips; #trips += 1; #trip: { #body } };
-            #done
-        }
     }
 }

@@ -11,7 +11,9 @@ mod call;
 mod checkpoint;
 pub mod entry;
 mod forward;
+mod frames;
 pub mod header;
+mod loops;
 mod operand;
 mod reverse;
 pub mod types;
@@ -23,7 +25,7 @@ use quote::{format_ident, quote_spanned};
 
 use self::types::Lifting;
 use crate::differentiate::Sweeps;
-use crate::ir::{Label, Stmt, Var, Vars, hygienic};
+use crate::ir::{Label, Place, Role, Stmt, Var, Vars, hygienic};
 
 /// The hidden module of the runtime.
 pub fn runtime(span: Span) -> TokenStream {
@@ -61,39 +63,77 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
         open: Vec::new(),
         declared: BTreeSet::new(),
         records: code!(const { __P::RECORDS }),
+        reserved: None,
+        fixed: Vec::new(),
+        lengths: BTreeSet::new(),
     };
     let forward = emitter.forward_block(&function.body, Some(&sweeps.reversal));
     let reverse = emitter.reverse_block(&function.body, &sweeps.reversal, function.result);
-    let names: Vec<_> = function
-        .parameters
-        .iter()
-        .map(|&var| &function.vars[var].name)
-        .collect();
-    let bars = function.parameters.iter().map(|&var| emitter.bar(var));
-    let [arguments, given_bars] = ["argument", "bar"]
-        .map(|prefix| (0..names.len()).map(move |position| numbered(prefix, position)));
     let result = function
         .result
         .map_or(code!(()), |result| emitter.operand(result));
+    let (mut arguments, mut bars, mut again) = (Vec::new(), Vec::new(), Vec::new());
+    for (position, &var) in function.parameters.iter().enumerate() {
+        let (argument, bar) = (numbered("argument", position), numbered("bar", position));
+        let role = function.vars[var].role;
+        let is_lifted = matches!(role, Role::Reference { .. });
+        arguments.push((
+            function.vars[var].name.clone(),
+            code!(#rt::given(#argument)),
+            is_lifted,
+        ));
+        bars.push((
+            emitter.bar(var),
+            code!(#rt::given(#bar)),
+            is_lifted && sweeps.activity.is_varied(var),
+        ));
+        if role == (Role::Reference { mutable: false }) {
+            again.push((
+                emitter.suffixed(var, "again"),
+                code!(#argument.as_deref()),
+                true,
+            ));
+        }
+    }
+    bars.extend(again);
+    let outcome = code!(::core::result::Result::<_, #rt::Diverged>::Ok);
+    let forward = apart(
+        arguments,
+        &code!(#forward #outcome(::core::option::Option::Some(#result))),
+    );
+    let reverse = apart(bars, &code!(let seed = #rt::given(seed); #reverse));
     let witnesses = &emitter.witnesses;
     let unknowns = witnesses.iter().map(|_| code!(#rt::Witness::unknown()));
     code! {
         use #rt::prelude::*;
         #(#items)*
-        <__S as #rt::Scalar>::enter(#[inline(always)] move || {
-            let (#(#witnesses,)*) = (#(#unknowns,)*);
-            if const { !__P::REVERSES } {
-                #(let mut #names = #rt::given(#arguments);)*
-                #forward
-                ::core::result::Result::Ok(::core::option::Option::Some(#result))
-            } else {
-                #(let mut #bars = #rt::given(#given_bars);)*
-                let seed = #rt::given(seed);
-                #reverse
-                ::core::result::Result::<_, #rt::Diverged>::Ok(::core::option::Option::None)
-            }
-        })
+        let (#(#witnesses,)*) = (#(#unknowns,)*);
+        if const { !__P::REVERSES } {
+            #forward
+        } else {
+            #reverse;
+            #outcome(::core::option::Option::None)
+        }
     }
+}
+
+/// How many references the runtime's `enter` takes besides the stack.
+const APART: usize = 9;
+
+/// `sweep` with each name bound to its value. Those that are marked become parameters of a closure.
+fn apart(bindings: Vec<(Ident, TokenStream, bool)>, sweep: &TokenStream) -> TokenStream {
+    let (rt, mut lets, mut names, mut values) = (rt(), code!(), Vec::new(), Vec::new());
+    for (name, value, is_reference) in bindings {
+        if is_reference && names.len() < APART {
+            names.push(code!(mut #name));
+            values.push(value);
+        } else {
+            lets.extend(code!(let mut #name = #value;));
+        }
+    }
+    names.resize(APART, code!(_));
+    values.resize(APART, code!(()));
+    code!(#rt::enter(pass, stack, #(#values,)* #[inline(always)] |stack, #(#names),*| { #lets #sweep }))
 }
 
 /// rustc's borrow checker takes quadratic time in the length of a body. So past this many variables,
@@ -110,8 +150,14 @@ struct Emitter<'a> {
     open: Vec<Open>,
     /// The variables that were declared together, ahead of their definitions.
     declared: BTreeSet<Var>,
+    /// The lengths of sequences, each with a witness of that sequence's type.
+    lengths: BTreeSet<Var>,
     /// Whether the forward code being emitted records.
     records: TokenStream,
+    /// Where records go, within a loop that has reserved their space.
+    reserved: Option<frames::Reserved>,
+    /// The sequences whose adjoints the loops around have sized, each with the name that it has there.
+    fixed: Vec<(Place, Ident)>,
 }
 
 enum Open {

@@ -79,38 +79,58 @@ impl Emitter<'_> {
         span: proc_macro2::Span,
     ) -> TokenStream {
         let (root, steps) = self.start(place, self.operand(place.root));
+        let mutability = mutable.then(|| code!(mut));
+        self.follow(
+            quote_spanned!(span=> &#mutability #root),
+            steps,
+            mutable,
+            span,
+        )
+    }
+
+    /// A reference to where `steps` lead from the reference `base`.
+    pub(super) fn follow(
+        &self,
+        base: TokenStream,
+        steps: &[Step],
+        mutable: bool,
+        span: proc_macro2::Span,
+    ) -> TokenStream {
         let (rt, mutability) = (runtime(span), mutable.then(|| code!(mut)));
         let suffix = if mutable { "_mut" } else { "" };
         let [field, at, range] =
             ["field", "at", "range"].map(|name| format_ident!("{name}{suffix}", span = span));
-        steps.iter().fold(
-            quote_spanned!(span=> &#mutability #root),
-            |base, step| match step {
-                Step::Field(member) => {
-                    quote_spanned!(span=> #rt::Fields::#field(#base, |it| &#mutability it.#member))
-                }
-                Step::Index(_) | Step::Element(_) => {
-                    let index = self.position(step);
-                    quote_spanned!(span=> #rt::Sequence::#at(#base, #index))
-                }
-                Step::Range(start, end) => {
-                    let (start, end) = (&self.vars[*start].name, &self.vars[*end].name);
-                    quote_spanned!(span=> #rt::Sequence::#range(#base, #start, #end))
-                }
-                Step::Variant(variant, member) => {
-                    let accessor = accessor(variant, member, suffix);
-                    quote_spanned!(span=> (#base).#accessor())
-                }
-            },
-        )
+        steps.iter().fold(base, |base, step| match step {
+            Step::Field(member) => {
+                quote_spanned!(span=> #rt::Fields::#field(#base, |it| &#mutability it.#member))
+            }
+            Step::Index(_) | Step::Element(_) => {
+                let index = self.position(step);
+                quote_spanned!(span=> #rt::Sequence::#at(#base, #index))
+            }
+            Step::Range(start, end) => {
+                let (start, end) = (&self.vars[*start].name, &self.vars[*end].name);
+                quote_spanned!(span=> #rt::Sequence::#range(#base, #start, #end))
+            }
+            Step::Variant(variant, member) => {
+                let accessor = accessor(variant, member, suffix);
+                quote_spanned!(span=> (#base).#accessor())
+            }
+        })
     }
 
     /// A mutable reference to the adjoint of `place`.
     pub(super) fn bar_reference(&self, place: &Place) -> TokenStream {
-        let ((root, steps), span) = (
-            self.start(place, self.bar(place.root).into_token_stream()),
-            self.vars[place.root].name.span(),
-        );
+        let span = self.vars[place.root].name.span();
+        let mut fixed = self
+            .fixed
+            .iter()
+            .filter(|(fixed, _)| fixed.root == place.root);
+        let (root, steps) = fixed
+            .find_map(|(fixed, name)| {
+                Some((code!((*#name)), place.path.strip_prefix(&fixed.path[..])?))
+            })
+            .unwrap_or_else(|| self.start(place, self.bar(place.root).into_token_stream()));
         let rt = runtime(span);
         steps
             .iter()

@@ -2,10 +2,10 @@
 
 use proc_macro2::TokenStream;
 
-use super::forward::reserves;
+use super::frames::Record;
 use super::{Emitter, rt};
-use crate::differentiate::{Reversal, Segment, Term, Undo};
-use crate::ir::{Block, Loop, Rhs, Role, Stmt, Test, Trips, Var};
+use crate::differentiate::{Reversal, Term, Undo};
+use crate::ir::{Block, Rhs, Stmt, Test, Var};
 
 impl Emitter<'_> {
     /// The adjoint of `result` starts from `seed`.
@@ -14,17 +14,6 @@ impl Emitter<'_> {
         block: &Block,
         plan: &Reversal,
         result: Option<Var>,
-    ) -> TokenStream {
-        self.reverse_with(block, plan, result, &|pile| code!(stack.#pile.pop()))
-    }
-
-    /// `frame` gives the code that fetches a frame from a pile.
-    fn reverse_with(
-        &mut self,
-        block: &Block,
-        plan: &Reversal,
-        result: Option<Var>,
-        frame: &dyn Fn(TokenStream) -> TokenStream,
     ) -> TokenStream {
         if !plan.has_work() {
             return TokenStream::new();
@@ -63,7 +52,7 @@ impl Emitter<'_> {
             .rev()
             .filter(|(_, segment)| !segment.undo.is_empty())
         {
-            let values = self.restore(segment, frame);
+            let values = self.restore_frame(segment);
             let steps: TokenStream = segment
                 .undo
                 .iter()
@@ -73,38 +62,6 @@ impl Emitter<'_> {
             let test = (number as usize > first_jump).then(|| code!(if reached >= #number));
             code.extend(code!(#test { #values #steps };));
         }
-        code
-    }
-
-    fn restore(
-        &self,
-        segment: &Segment,
-        frame: &dyn Fn(TokenStream) -> TokenStream,
-    ) -> TokenStream {
-        let (reals, words) = self.split_frame(segment);
-        let mut code = TokenStream::new();
-        for (pile, vars) in [(code!(reals), &reals), (code!(words), &words)]
-            .into_iter()
-            .filter(|(_, vars)| !vars.is_empty())
-        {
-            let (names, frame) = (vars.iter().map(|&var| &self.vars[var].name), frame(pile));
-            code.extend(code!(let [#(#names),*] = #frame;));
-        }
-        code.extend(words.into_iter().map(|var| {
-            match (&self.vars[var].name, self.vars[var].role) {
-                (name, Role::Float) => code!(let #name = f64::from_bits(#name);),
-                (name, _) => code!(let #name = #name as usize;),
-            }
-        }));
-        code.extend(segment.recomputed.iter().map(|&var| {
-            let (name, value) = (
-                &self.vars[var].name,
-                self.value(var, &self.sweeps.formulas[&var], &|input| {
-                    self.operand(input)
-                }),
-            );
-            code!(let #name = #value;)
-        }));
         code
     }
 
@@ -128,6 +85,14 @@ impl Emitter<'_> {
             Undo::Scatter { from, to } => {
                 let (from, to) = (self.bar(*from), self.bar_reference(to));
                 code!((#to).__add(#from);)
+            }
+            Undo::Collect { from, to } => {
+                let (from, sum, index) = (
+                    self.bar(*from),
+                    self.suffixed(to.root, "sum"),
+                    to.indices().map(|index| self.operand(index)),
+                );
+                code!(#sum #([#index])*.__add(#from);)
             }
             Undo::Gather { from, to, mask } => {
                 // A named field may be a passive one.
@@ -182,7 +147,7 @@ impl Emitter<'_> {
         };
         let (name, slope) = (&self.vars[factor].name, self.operand(factor));
         match self.sweeps.formulas.get(&factor) {
-            Some(Rhs::Snapshot(_)) => code!(#to = #rt::scale(#to, #from, #sign #name);),
+            Some(Rhs::Snapshot(_)) => code!(#to = #rt::scale(pass, #to, #from, #sign #name);),
             _ => code!(#to = #rt::chain(pass, #to, #from, #sign #slope);),
         }
     }
@@ -204,13 +169,14 @@ impl Emitter<'_> {
                     .zip(plans)
                     .map(|(arm, plan)| self.reverse_block(arm, plan, None))
                     .collect();
+                let decision = self.read(Record::decision(stmt));
                 let Test::Masked(_, masks) = test else {
                     let numbers = 0_u64..;
                     let arms = numbers
                         .zip(arms)
                         .filter(|(_, arm)| !arm.is_empty())
                         .map(|(number, arm)| code!([#number] => { #arm }));
-                    return code!(match stack.words.pop() { #(#arms)* _ => {} };);
+                    return code!(match #decision { #(#arms)* _ => {} };);
                 };
                 let (rt, names) = (rt(), masks.map(|mask| &self.vars[mask].name));
                 let arms = names
@@ -219,29 +185,9 @@ impl Emitter<'_> {
                     .rev()
                     .filter(|(_, arm)| !arm.is_empty());
                 let arms = arms.map(|(mask, arm)| code!(if #rt::Mask::any(#mask) { #arm }));
-                code!({ let [#(#names),*] = #rt::unpack::<__S>(stack.words.pop()); #(#arms)* };)
+                code!({ let [#(#names),*] = #rt::unpack::<__S>(#decision); #(#arms)* };)
             }
             _ => self.reverse_operator(stmt),
         }
-    }
-
-    fn reverse_loop(&mut self, stmt: &Stmt, repeat: &Loop, plan: &Reversal) -> TokenStream {
-        let counter = &self.vars[repeat.counter].name;
-        let count = match (&repeat.trips, stmt.jumps()) {
-            (Trips::Counted(count), false) => self.operand(*count),
-            _ => code!(stack.words.pop::<1>()[0] as usize),
-        };
-        if !reserves(stmt, plan) {
-            let body = self.reverse_block(&repeat.body, plan, None);
-            return code!(for #counter in (0..#count).rev() { #body });
-        }
-        let (reals, words) = self.split_frame(&plan.segments[0]);
-        let piles = [(code!(reals), reals.len()), (code!(words), words.len())]
-            .into_iter()
-            .filter(|(_, len)| *len > 0);
-        let releases =
-            piles.map(|(pile, len)| code!(let #pile = stack.#pile.release::<#len>(#count);));
-        let body = self.reverse_with(&repeat.body, plan, None, &|pile| code!(#pile[#counter]));
-        code!({ #(#releases)* for #counter in (0..#count).rev() { #body } };)
     }
 }

@@ -61,7 +61,7 @@ fn plan(signature: &Signature, body: &syn::Block, self_kind: &Kind) -> Result<Pl
     let (mut function, proof) = lower::lower(signature, &body, self_kind)?;
     items.extend(proof);
     let activity = analyse::analyse(&mut function, signature);
-    let sweeps = differentiate::differentiate(function, activity);
+    let sweeps = differentiate::differentiate(function, activity, signature);
     Ok(Planned { sweeps, items })
 }
 

@@ -73,6 +73,21 @@ impl Rhs {
         }
     }
 
+    /// The sequence that this is the length of.
+    pub fn measured(&self) -> Option<&Place> {
+        match self {
+            Self::Inspect(places, code)
+                if code
+                    .to_string()
+                    .replace(' ', "")
+                    .ends_with("::Sequence::length(it0)") =>
+            {
+                places.first()
+            }
+            _ => None,
+        }
+    }
+
     pub fn operands(&self) -> Vec<Var> {
         let mentions = self.mentions().into_iter();
         mentions

@@ -71,6 +71,8 @@ impl<T> Fields for Sink<T> {
     note = "to call a method of your own of this name, write `Type::method(value, …)`"
 )]
 pub trait Sequence {
+    /// The length of an array.
+    const LENGTH: Option<usize> = None;
     type Item;
     type Slice: ?Sized;
 
@@ -82,8 +84,9 @@ pub trait Sequence {
 }
 
 macro_rules! sequences {
-    ($([$($generics:tt)*] $sequence:ty),*) => {$(
+    ($([$($generics:tt)*] $sequence:ty: $length:expr),*) => {$(
         impl<T, $($generics)*> Sequence for $sequence {
+            const LENGTH: Option<usize> = $length;
             type Item = T;
             type Slice = [T];
 
@@ -118,7 +121,7 @@ macro_rules! sequences {
         }
     )*};
 }
-sequences!([] [T], [] Vec<T>, [const N: usize] [T; N], [] Box<[T]>);
+sequences!([] [T]: None, [] Vec<T>: None, [const N: usize] [T; N]: Some(N), [] Box<[T]>: None);
 
 impl<T: Sequence + ?Sized> Sequence for Inert<T> {
     type Item = Inert<T::Item>;
@@ -196,16 +199,26 @@ impl<T> Growable for Inert<Vec<T>> {
 pub trait Bars {
     type Item;
     type Slice: ?Sized;
+    type Fixed: ?Sized;
 
+    /// The adjoint of `len` items, in a form that never has to grow.
+    fn fixed(&mut self, len: usize) -> &mut Self::Fixed;
     fn at(&mut self, index: usize) -> &mut Self::Item;
     fn range(&mut self, start: usize, end: usize) -> &mut Self::Slice;
 }
 
 macro_rules! bars {
-    ($([$($generics:tt)*] $sequence:ty, grows: $grows:literal);*) => {$(
+    ($([$($generics:tt)*] $sequence:ty => $fixed:ty, grows: $grows:literal);*) => {$(
         impl<B: Adjoint, $($generics)*> Bars for $sequence {
             type Item = B;
             type Slice = [B];
+            type Fixed = $fixed;
+
+            #[inline(always)]
+            fn fixed(&mut self, len: usize) -> &mut $fixed {
+                self.cover(len);
+                self
+            }
 
             #[inline(always)]
             fn at(&mut self, index: usize) -> &mut B {
@@ -226,11 +239,21 @@ macro_rules! bars {
         }
     )*};
 }
-bars!([] [B], grows: false; [] Vec<B>, grows: true; [const N: usize] [B; N], grows: false);
+bars! {
+    [] [B] => Self, grows: false;
+    [] Vec<B> => [B], grows: true;
+    [const N: usize] [B; N] => Self, grows: false
+}
 
 impl<T: Sequence + ?Sized> Bars for Sink<T> {
     type Item = Sink<T::Item>;
     type Slice = Sink<T::Slice>;
+    type Fixed = Self;
+
+    #[inline(always)]
+    fn fixed(&mut self, _: usize) -> &mut Self {
+        self
+    }
 
     #[inline(always)]
     fn at(&mut self, _: usize) -> &mut Self::Item {
@@ -305,6 +328,19 @@ impl<S: Scalar> AsFloat<S> for Inert<f64> {
     fn float(&self) -> Real<S> {
         Real::splat(self.0)
     }
+}
+
+/// Copies floats that a loop reads many times over, and gives where the copy starts and its length.
+#[inline(always)]
+pub fn copy_floats<S: Scalar, T>(stack: &mut Stack<S>, floats: &T) -> [u64; 2]
+where
+    T: Sequence<Item: AsFloat<S>> + ?Sized,
+{
+    let (start, len) = (stack.copies.height(), floats.length());
+    for (index, slot) in stack.copies.reserve(len).iter_mut().enumerate() {
+        *slot = [floats.at(index).float()];
+    }
+    [start as u64, len as u64]
 }
 
 /// `as f64`.

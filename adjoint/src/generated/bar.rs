@@ -1,7 +1,7 @@
 //! Adjoints. A zero one needs no knowledge of its value's size, since a `Vec` grows on demand.
 
-use super::{Hasty, Pass, Reverse};
-use crate::scalar::Scalar;
+use super::Pass;
+use crate::scalar::{Mask, Scalar};
 use crate::sweep::Real;
 
 pub trait Adjoint: Clone {
@@ -133,6 +133,11 @@ pub fn take_lanes<S: Scalar>(mask: S::Mask, bar: &mut Real<S>) -> Real<S> {
     Real(S::select(mask, all, zero))
 }
 
+#[inline(always)]
+pub fn zero_like<B: Adjoint>(_: &B) -> B {
+    B::zero()
+}
+
 /// The reverse of repeating a value.
 #[inline(always)]
 pub fn total<B: Adjoint>(bars: impl IntoIterator<Item = B>) -> B {
@@ -146,21 +151,42 @@ pub fn total<B: Adjoint>(bars: impl IntoIterator<Item = B>) -> B {
 /// `bar + weight * slope`. A weight of zero adds nothing, even if the slope is NaN or infinite.
 #[inline(always)]
 pub fn chain<S: Scalar, P: Pass>(_: P, bar: Real<S>, weight: Real<S>, slope: Real<S>) -> Real<S> {
-    Real(if P::GUARDS {
-        bar.0.add_weighted(weight.0, slope.0)
-    } else {
-        bar.0.add_product(weight.0, slope.0)
+    Real(match (P::GUARDS, P::IS_WIDE) {
+        (true, true) => weight
+            .0
+            .fused(S::select(weight.0.is_zero(), S::splat(0.0), slope.0), bar.0),
+        (true, false) => bar.0.add_weighted(weight.0, slope.0),
+        (false, _) => unguarded::<S, P>(bar.0, weight.0, slope.0),
     })
 }
 
 /// [`chain`] for a constant slope, where the optimiser can see that no guard is needed.
 #[inline(always)]
-pub fn scale<S: Scalar>(bar: Real<S>, weight: Real<S>, slope: f64) -> Real<S> {
+pub fn scale<S: Scalar, P: Pass>(pass: P, bar: Real<S>, weight: Real<S>, slope: f64) -> Real<S> {
     if slope.is_finite() {
-        chain(Hasty, bar, weight, Real::splat(slope))
+        Real(unguarded::<S, P>(bar.0, weight.0, S::splat(slope)))
     } else {
-        chain(Reverse, bar, weight, Real::splat(slope))
+        chain(pass, bar, weight, Real::splat(slope))
     }
+}
+
+#[inline(always)]
+fn unguarded<S: Scalar, P: Pass>(bar: S, weight: S, slope: S) -> S {
+    if P::IS_WIDE {
+        weight.fused(slope, bar)
+    } else {
+        bar.add_product(weight, slope)
+    }
+}
+
+/// Whether these adjoints would carry nothing back in any lane.
+#[inline(always)]
+pub fn are_zero<S: Scalar, const N: usize>(bars: [Real<S>; N]) -> bool {
+    let mut are_zero = true;
+    for bar in bars {
+        are_zero &= bar.0.is_zero().all();
+    }
+    are_zero
 }
 
 /// An adjoint to add to. It is minus zero, the one number that the optimiser may drop from a sum.

@@ -3,7 +3,7 @@
 
 use std::marker::PhantomData;
 
-use super::{Adjoint, Cover, Detached, Discrete, Inert, Shape, Source, Twin};
+use super::{Adjoint, Cover, Detached, Discrete, Flags, Inert, No, Shape, Source, Twin};
 use crate::Differentiable;
 use crate::scalar::Scalar;
 use crate::sweep::{Diverged, Stack};
@@ -11,9 +11,9 @@ use crate::sweep::{Diverged, Stack};
 macro_rules! markers {
     ($($(#[$doc:meta])* $name:ident<$($generic:ident),*>;)*) => {$(
         $(#[$doc])*
-        pub struct $name<$($generic),*>(PhantomData<fn() -> ($($generic,)*)>);
+        pub struct $name<$($generic: ?Sized),*>(PhantomData<fn($(&$generic),*)>);
 
-        impl<$($generic),*> Default for $name<$($generic),*> {
+        impl<$($generic: ?Sized),*> Default for $name<$($generic),*> {
             #[inline(always)]
             fn default() -> Self {
                 Self(PhantomData)
@@ -27,6 +27,8 @@ markers! {
     Signature<Modes, Generics>;
     /// The argument has no adjoint, so the callee gets one that is thrown away.
     Scratch<B>;
+    /// The callee adds to the adjoint of the argument, whose type is `T`.
+    Direct<T>;
 }
 
 impl<Modes: Default, Generics> Signature<Modes, Generics> {
@@ -62,7 +64,7 @@ impl<T: Twin> Receiver for [T] {
 
 macro_rules! units {
     ($($name:ident),*) => {$(
-        #[derive(Default)]
+        #[derive(Clone, Copy, Default)]
         pub struct $name;
     )*};
 }
@@ -70,8 +72,30 @@ macro_rules! units {
 // The modes of a parameter.
 units!(ActiveValue, ActiveRef, ActiveMut, VaryingValue, VaryingRef);
 units!(PassiveValue, PassiveRef, PassiveMut, Callback);
-// With `Scratch`, the routes of an argument's adjoint.
-units!(Direct, Skip);
+// With `Scratch` and `Direct`, the routes of an argument's adjoint.
+units!(Skip);
+
+/// `steady` tells whether the callee can be given an argument again that has not changed.
+macro_rules! steadiness {
+    ($($read:ident)*; $($other:ident)*) => {
+        $(impl $read {
+            #[inline(always)]
+            pub fn steady<F: Flags>(self, is_unchanged: F) -> F {
+                is_unchanged
+            }
+        })*
+        $(impl $other {
+            #[inline(always)]
+            pub fn steady<F: Flags>(self, _: F) -> No {
+                No
+            }
+        })*
+    };
+}
+steadiness! {
+    ActiveValue ActiveRef VaryingValue VaryingRef;
+    ActiveMut PassiveValue PassiveRef PassiveMut Callback
+}
 
 /// An argument on its way to the callee.
 pub struct Passed<T, Route>(Option<T>, Route);
@@ -139,7 +163,7 @@ impl<T: Twin, B> Extent for Kept<T, Scratch<B>> {
     }
 }
 
-impl<R: std::ops::Deref<Target: Lendable>> Extent for Passed<R, Direct> {
+impl<T: Lendable + ?Sized, R: std::ops::Deref<Target = T>> Extent for Passed<R, Direct<T>> {
     #[inline(always)]
     fn extent(&self) -> usize {
         self.0.as_deref().map_or(0, Lendable::count)
@@ -153,7 +177,12 @@ impl<T: Lendable + ?Sized, B> Extent for Passed<&T, Scratch<B>> {
     }
 }
 
-impl Direct {
+impl<T: Lendable + ?Sized> Direct<T> {
+    #[inline(always)]
+    pub fn has_extent(self) -> bool {
+        T::MAY_GROW
+    }
+
     #[inline(always)]
     pub fn bar<B: Cover + ?Sized>(self, bar: &mut B, len: usize) -> Passed<&mut B, Skip> {
         bar.cover(len);
@@ -163,6 +192,11 @@ impl Direct {
 
 impl<B: Adjoint> Scratch<B> {
     #[inline(always)]
+    pub fn has_extent(self) -> bool {
+        std::mem::needs_drop::<B>()
+    }
+
+    #[inline(always)]
     pub fn bar<Any: ?Sized>(self, _: &mut Any, len: usize) -> Kept<B, Skip> {
         let mut bar = B::zero();
         bar.grow(len);
@@ -171,6 +205,11 @@ impl<B: Adjoint> Scratch<B> {
 }
 
 impl Skip {
+    #[inline(always)]
+    pub fn has_extent(self) -> bool {
+        false
+    }
+
     #[inline(always)]
     pub fn bar<Any: ?Sized>(self, _: &mut Any, _: usize) -> Passed<(), Skip> {
         passed(())
@@ -261,11 +300,14 @@ impl PassiveMut {
 
 /// A twin, or a slice of them.
 pub trait Lendable {
+    /// Whether its adjoint may be a `Vec`.
+    const MAY_GROW: bool;
     type Bar;
     fn count(&self) -> usize;
 }
 
 impl<T: Twin> Lendable for T {
+    const MAY_GROW: bool = std::mem::needs_drop::<T::Bar>();
     type Bar = T::Bar;
 
     #[inline(always)]
@@ -275,6 +317,7 @@ impl<T: Twin> Lendable for T {
 }
 
 impl<T: Twin> Lendable for [T] {
+    const MAY_GROW: bool = false;
     type Bar = Vec<T::Bar>;
 
     #[inline(always)]
@@ -386,8 +429,8 @@ macro_rules! arguments {
 macro_rules! read_only_arguments {
     ($($active:ident $varying:ident),*) => {$(
         arguments! {
-            $active: Lent<&'a T>, [?Sized] => Passed<&'a T, Direct>, |x, _| passed(x);
-            $active: Lent<&'a mut T>, [?Sized] => Passed<&'a T, Direct>, |x, _| passed(&*x);
+            $active: Lent<&'a T>, [?Sized] => Passed<&'a T, Direct<T>>, |x, _| passed(x);
+            $active: Lent<&'a mut T>, [?Sized] => Passed<&'a T, Direct<T>>, |x, _| passed(&*x);
             $active: Varied<&'a T>, [?Sized + Lendable] => Passed<&'a T, Scratch<T::Bar>>, |x, _| passed(x);
             $active: Fixed<&'a T>, [?Sized + Source] => Constant<T::Lifted<S>>, |x, _| kept(x.to_lifted());
             $active: Fixed<&'a mut T>, [?Sized + Source] => Constant<T::Lifted<S>>, |x, _| kept(T::to_lifted(x));
@@ -399,7 +442,7 @@ macro_rules! read_only_arguments {
 read_only_arguments!(ActiveValue VaryingValue, ActiveRef VaryingRef);
 
 arguments! {
-    ActiveMut: Lent<&'a mut T>, [?Sized] => Passed<&'a mut T, Direct>, |x, _| passed(x);
+    ActiveMut: Lent<&'a mut T>, [?Sized] => Passed<&'a mut T, Direct<T>>, |x, _| passed(x);
     PassiveValue: Lent<&'a T>, [Discrete] => Passed<T::Owned, Skip>, |x, _| passed(x.owned());
     PassiveValue: Fixed<&'a T>, [Clone] => Passed<T, Skip>, |x, _| passed(x.clone());
     PassiveValue: Fixed<&'a mut T>, [Clone] => Passed<T, Skip>, |x, _| passed(x.clone());

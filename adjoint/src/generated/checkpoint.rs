@@ -5,7 +5,7 @@ use std::any::Any;
 use std::borrow::Borrow;
 
 use crate::scalar::Scalar;
-use crate::sweep::{Lifted, Stack};
+use crate::sweep::{Diverged, Lifted, Stack};
 
 /// The snapshots of a loop's `State`, and how far its reversal has come.
 pub struct Checkpoints<State> {
@@ -166,6 +166,12 @@ impl<A: Clone, B: Clone> Clone for Pair<A, B> {
         self.0.clone_from(&other.0);
         self.1.clone_from(&other.1);
     }
+}
+
+/// Runs the reverse of a checkpointed loop.
+#[inline(always)]
+pub fn replay(steps: impl FnOnce() -> Result<(), Diverged>) {
+    steps().expect("lanes that stayed together in a loop do so when it is run again");
 }
 
 pub fn save<S: Scalar, T: Any + Send>(stack: &mut Stack<S>, saved: T) {

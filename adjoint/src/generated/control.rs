@@ -1,42 +1,8 @@
-//! Which sweep is running, and how the reverse sweep learns types from the forward one.
+//! What holds a generated function together, and how its reverse sweep learns types from the forward one.
 
 use std::marker::PhantomData;
 
-use super::{Adjoint, Mask, Real, Scalar, Twin};
-
-/// One generated function holds both sweeps, so that they share inferred types. This picks one.
-pub trait Pass: Copy + Default {
-    const RECORDS: bool = false;
-    const REVERSES: bool = false;
-    /// Whether a zero adjoint is kept from meeting a slope that is not finite.
-    const GUARDS: bool = true;
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Evaluate;
-#[derive(Clone, Copy, Default)]
-pub struct Forward;
-#[derive(Clone, Copy, Default)]
-pub struct Reverse;
-
-/// [`Reverse`] without guards. It is right unless it gives a NaN.
-#[derive(Clone, Copy, Default)]
-pub struct Hasty;
-
-impl Pass for Hasty {
-    const REVERSES: bool = true;
-    const GUARDS: bool = false;
-}
-
-impl Pass for Evaluate {}
-
-impl Pass for Forward {
-    const RECORDS: bool = true;
-}
-
-impl Pass for Reverse {
-    const REVERSES: bool = true;
-}
+use super::{Adjoint, Mask, Real, Scalar, Sequence, Twin};
 
 /// An argument that the running sweep needs. Those of the other sweep are `None`.
 #[inline(always)]
@@ -81,6 +47,17 @@ impl<T> Witness<T> {
         T: Adjoint,
     {
         T::zero()
+    }
+}
+
+impl<T: Sequence + ?Sized> Witness<PhantomData<T>> {
+    #[inline(always)]
+    pub fn is_sequence(self, _: &T) {}
+
+    /// The `recorded` length, as a constant if it is that of an array, so that loops unroll.
+    #[inline(always)]
+    pub fn length(self, recorded: usize) -> usize {
+        T::LENGTH.unwrap_or(recorded)
     }
 }
 

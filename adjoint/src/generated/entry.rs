@@ -7,7 +7,7 @@ use bytemuck::TransparentWrapper;
 use super::{Adjoint, Convert, Mismatch, Source, Twin};
 use crate::Differentiable;
 use crate::scalar::{COMPLEX_STEP, Complex, Dual, Scalar};
-use crate::sweep::{Active, Bar, Diverged, Lifted, Real, Stack};
+use crate::sweep::{Active, Bar, Diverged, Lifted, Real};
 
 pub use crate::check::compare;
 
@@ -227,52 +227,4 @@ impl ReturnsFloat<f64> for Type<f64> {
     fn one<S: Scalar>() -> Real<S> {
         Real::splat(1.0)
     }
-}
-
-/// A scalar reverse sweep without guards, which is undone if it needed them.
-///
-/// A guard matters only where it keeps a NaN out, so adjoints that end up free of NaN are right.
-/// Checking that costs two passes over them, so it is tried only where the sweep is much longer.
-pub struct Haste {
-    heights: [usize; 2],
-}
-
-impl Haste {
-    /// `bars` appends a copy of the adjoints, of which there are `floats`.
-    #[inline(always)]
-    pub fn begin(
-        stack: &mut Stack<f64>,
-        floats: usize,
-        bars: impl FnOnce(&mut Vec<f64>),
-    ) -> Option<Self> {
-        let heights = [stack.reals.height(), stack.words.height()];
-        // A checkpointed loop uses its snapshots up, so it cannot be reversed twice.
-        (heights[0] > 4 * floats + 16 && stack.snapshots.is_empty()).then(|| {
-            stack.spare.clear();
-            bars(&mut stack.spare);
-            Self { heights }
-        })
-    }
-
-    /// Readies the stack for another sweep, and gives the adjoints as they were.
-    #[cold]
-    pub fn undo(self, stack: &mut Stack<f64>) -> impl Iterator<Item = f64> + '_ {
-        stack.reals.rewind(self.heights[0]);
-        stack.words.rewind(self.heights[1]);
-        stack.spare.iter().copied()
-    }
-}
-
-#[inline(always)]
-pub fn count_floats(bar: &(impl Lifted<f64> + ?Sized)) -> usize {
-    let mut count = 0;
-    bar.for_each(&mut |_| count += 1);
-    count
-}
-
-#[inline(always)]
-pub fn has_nan(bar: &(impl Lifted<f64> + ?Sized)) -> bool {
-    let mut found = false;
-    bar.for_each(&mut |entry| found |= entry.is_nan());
-    found
 }

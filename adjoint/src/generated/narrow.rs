@@ -8,7 +8,8 @@ impl<S: Scalar> Stack<S> {
     #[inline(always)]
     pub fn narrow_agree(&mut self, mask: S::Mask) -> bool {
         let answer = mask.to_bits() >> self.first_live() & 1 == 1;
-        self.set_live(self.live() & if answer { mask } else { !mask });
+        self.live
+            .set(self.live() & if answer { mask } else { !mask });
         answer
     }
 
@@ -23,7 +24,7 @@ impl<S: Scalar> Stack<S> {
             live ^= u64::from(value(lane as usize) != answer) << lane;
             others &= others - 1;
         }
-        self.set_live(Mask::from_bits(live));
+        self.live.set(Mask::from_bits(live));
         answer
     }
 }

@@ -64,7 +64,16 @@ where
     L: Operator<Op, R, REFS>,
     R: Differentiable,
 {
-    L::__sweep(stack, pass, Some(left), Some(right), None, None, None).map(given)
+    L::__sweep(
+        stack,
+        pass.with(super::No),
+        Some(left),
+        Some(right),
+        None,
+        None,
+        None,
+    )
+    .map(given)
 }
 
 #[inline(always)]
@@ -99,16 +108,16 @@ macro_rules! operator {
             type Output = $output;
 
             #[inline(always)]
-            fn __sweep<S: Scalar, $pass: Pass>(
+            fn __sweep<S: Scalar, P: Pass>(
                 $stack: &mut Stack<S>,
-                _: $pass,
+                $pass: P,
                 $a: Option<&mut Active<Self, S>>,
                 $b: Option<&Active<$right, S>>,
                 $a_bar: Option<&mut Bar<Self, S>>,
                 $b_bar: Option<&mut Bar<$right, S>>,
                 $seed: Option<Bar<$output, S>>,
             ) -> Result<Option<Active<$output, S>>, Diverged> {
-                if $pass::REVERSES {
+                if P::REVERSES {
                     let ($a_bar, $b_bar, $seed) = (given($a_bar), given($b_bar), given($seed));
                     $reverse;
                     return Ok(None);
@@ -124,10 +133,10 @@ macro_rules! operator {
 macro_rules! float_operator {
     ($op:ident $assign:ident: $value:ident, $reverse:ident) => {
         operator!($op: f64, f64 => f64,
-            |stack, P, a, b| $value(P::default(), stack, *a, *b),
+            |stack, pass, a, b| $value(pass, stack, *a, *b),
             |a_bar, b_bar, seed| $reverse(stack, a_bar, b_bar, seed));
         operator!($assign: f64, f64 => (),
-            |stack, P, a, b| *a = $value(P::default(), stack, *a, *b),
+            |stack, pass, a, b| *a = $value(pass, stack, *a, *b),
             |a_bar, b_bar, _seed| {
                 let seed = super::take(a_bar);
                 $reverse(stack, a_bar, b_bar, seed)
@@ -196,7 +205,7 @@ float_operator!(Sub SubAssign: subtract, reverse_subtract);
 float_operator!(Mul MulAssign: multiply, by_slopes);
 float_operator!(Div DivAssign: divide, by_slopes);
 float_operator!(Rem RemAssign: remainder, by_slopes);
-operator!(Neg: f64, () => f64, |_stack, P, a, _b| -*a, |a_bar, _b_bar, seed| *a_bar = *a_bar - seed);
+operator!(Neg: f64, () => f64, |_stack, _pass, a, _b| -*a, |a_bar, _b_bar, seed| *a_bar = *a_bar - seed);
 
 macro_rules! integer_operators {
     ($($type:ty),*) => {$(
@@ -204,9 +213,9 @@ macro_rules! integer_operators {
         integer_operators!($type: AddAssign +=, SubAssign -=, MulAssign *=, DivAssign /=, RemAssign %= => ());
     )*};
     ($type:ty: $($op:ident $symbol:tt),* => $output:ty) => {$(
-        operator!($op: $type, $type => $output, |_stack, P, a, b| *a $symbol *b, |_left, _right, _seed| {});
+        operator!($op: $type, $type => $output, |_stack, _pass, a, b| *a $symbol *b, |_left, _right, _seed| {});
     )*};
 }
 integer_operators!(u8, u16, u32, u64, usize, i32, i64, isize);
-operator!(Neg: i32, () => i32, |_stack, P, a, _b| -*a, |_left, _right, _seed| {});
-operator!(Neg: i64, () => i64, |_stack, P, a, _b| -*a, |_left, _right, _seed| {});
+operator!(Neg: i32, () => i32, |_stack, _pass, a, _b| -*a, |_left, _right, _seed| {});
+operator!(Neg: i64, () => i64, |_stack, _pass, a, _b| -*a, |_left, _right, _seed| {});

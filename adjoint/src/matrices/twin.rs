@@ -154,6 +154,12 @@ impl<S: Scalar, const R: usize, const C: usize> Adjoint for SMatrix<Real<S>, R, 
 impl<S: Scalar, const R: usize, const C: usize> Bars for SMatrix<Real<S>, R, C> {
     type Item = Real<S>;
     type Slice = [Real<S>];
+    type Fixed = Self;
+
+    #[inline(always)]
+    fn fixed(&mut self, _: usize) -> &mut Self {
+        self
+    }
 
     #[inline(always)]
     fn at(&mut self, index: usize) -> &mut Real<S> {

@@ -42,3 +42,13 @@ pub mod mul_add {
         a.fused(b, c)
     }
 }
+
+/// The slopes of `max` add up to one, as do those of `min`.
+pub mod share {
+    use crate::scalar::Scalar;
+
+    #[inline(always)]
+    pub fn rest<S: Scalar>(other: S) -> S {
+        S::splat(1.0) - other
+    }
+}

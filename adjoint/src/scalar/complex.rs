@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::Simd;
+use super::simd::apart::Instructions;
 use super::{Binary, Scalar, Sealed, Unary, power_by_squaring, strong_product};
 
 /// The imaginary step to use, 2⁻⁵⁶⁰. Its square underflows to zero, so real parts, and with them
@@ -165,4 +167,8 @@ impl<S: Scalar> Scalar for Complex<S> {
     fn fused(self, a: Self, b: Self) -> Self {
         Self::new(self.re.fused(a.re, b.re), (self * a + b).im)
     }
+}
+
+impl<S: Scalar> Instructions for Complex<S> {
+    const INSTRUCTIONS: Simd = S::INSTRUCTIONS;
 }

@@ -5,7 +5,7 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 use super::Lanes;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
@@ -38,6 +38,13 @@ pub fn dispatch_at<K: Kernel>(cap: Simd, kernel: K) -> K::Output {
         Simd::Neon => run::<simd::NeonLanes, K>(kernel),
         _ => run::<f64, K>(kernel),
     }
+}
+
+/// Whether [`Simd::current`] includes AVX2 and FMA. It is cheap enough to ask for every gradient.
+#[inline(always)]
+pub(crate) fn has_avx2() -> bool {
+    static ANSWER: LazyLock<bool> = LazyLock::new(|| Simd::current() >= Simd::Avx2);
+    cfg!(target_arch = "x86_64") && *ANSWER
 }
 
 fn run<S: Lanes, K: Kernel>(kernel: K) -> K::Output {

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::Simd;
+use super::simd::apart::Instructions;
 use super::{Binary, Scalar, Sealed, Unary, strong_product};
 use crate::rules;
 
@@ -166,4 +168,8 @@ impl<S: Scalar> Scalar for Dual<S> {
             self.product_dot(a) + b.dot,
         )
     }
+}
+
+impl<S: Scalar> Instructions for Dual<S> {
+    const INSTRUCTIONS: Simd = S::INSTRUCTIONS;
 }

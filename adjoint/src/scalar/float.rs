@@ -1,5 +1,6 @@
 //! `f64` as a scalar of one lane. Every value has the bits that the standard library gives.
 
+use super::simd::apart::Instructions;
 use super::{Binary, Lanes, Mask, Scalar, Sealed, Simd, Unary};
 
 /// Without the instruction, a fused multiply-add is a slow library call.
@@ -121,4 +122,8 @@ impl Mask for bool {
     fn from_bits(bits: u64) -> Self {
         bits & 1 == 1
     }
+}
+
+impl Instructions for f64 {
+    const INSTRUCTIONS: Simd = Simd::Scalar;
 }

@@ -13,6 +13,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 pub use approximations::norm_inv_in_place;
 pub use complex::{COMPLEX_STEP, Complex};
+pub(crate) use dispatch::has_avx2;
 pub use dispatch::{Kernel, Simd, SimdError, dispatch, dispatch_at};
 pub use dual::Dual;
 
@@ -26,6 +27,7 @@ use sealed::Sealed;
 /// What an `f64` of the user's code becomes in a sweep.
 pub trait Scalar:
     Sealed
+    + simd::apart::Instructions
     + Copy
     + Default
     + Debug

@@ -5,9 +5,11 @@
 //!
 //! - `f::value(&mut stack, args…)` computes the result and records nothing.
 //! - `f::forward(&mut stack, args…)` also records what the reverse sweep needs.
-//! - `f::backward(&mut stack, bars…, seed)` undoes the latest `forward` and adds to the adjoints.
+//! - `f::backward(&mut stack, args and bars…, seed)` undoes the latest `forward` and adds to the adjoints.
 //!
-//! An active argument is a reference to its [`Active`] form, and has one `&mut` [`Bar`].
+//! An active or varying argument is a reference to its [`Active`] form. `backward` takes each of those
+//! again that is not `&mut`, and **it must hold the same values**, as they are read instead of
+//! being recorded. Each active argument then has its `&mut` [`Bar`]. Passive ones are left out.
 //!
 //! ```
 //! use adjoint::adjoint;
@@ -22,12 +24,13 @@
 //! let sides = lift::<_, f64>(&[2.0, 3.0]);
 //! let mut sides_bar = zero_bar(&sides);
 //! assert_eq!(area::forward(&mut stack, &sides), Ok(Real(6.0)));
-//! area::backward(&mut stack, &mut sides_bar, Real(1.0));
+//! area::backward(&mut stack, &sides, &mut sides_bar, Real(1.0));
 //! assert_eq!(sides_bar, [Real(3.0), Real(2.0)]);
 //! ```
 
 mod lifted;
-mod pile;
+mod live;
+pub(crate) mod pile;
 mod real;
 mod stack;
 

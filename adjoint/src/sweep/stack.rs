@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt;
 
+use super::live::Live;
 use super::pile::Pile;
 use super::{Diverged, Real};
 use crate::scalar::{Mask, Scalar};
@@ -13,14 +14,17 @@ pub struct Stack<S: Scalar> {
     pub reals: Pile<Real<S>>,
     #[doc(hidden)]
     pub words: Pile<u64>,
+    /// Whole sequences that nested loops read.
+    #[doc(hidden)]
+    pub copies: Pile<Real<S>>,
     /// The snapshots of checkpointed loops.
     pub(crate) snapshots: Vec<Box<dyn Any + Send>>,
     /// Where an entry point keeps a copy of its adjoints.
     pub(crate) spare: Vec<f64>,
     /// Whether unannotated code has run since a checkpointed loop began.
     pub(crate) ran_opaque_code: bool,
-    /// The lanes that took the branches now running. The others compute values that nothing reads.
-    live: S::Mask,
+    #[doc(hidden)]
+    pub live: Live<S>,
 }
 
 impl<S: Scalar> Stack<S> {
@@ -30,49 +34,56 @@ impl<S: Scalar> Stack<S> {
         Self {
             reals: Pile::default(),
             words: Pile::default(),
+            copies: Pile::default(),
             snapshots: Vec::new(),
             spare: Vec::new(),
             ran_opaque_code: false,
-            live: Mask::splat(true),
+            live: Live::all(),
         }
     }
 
     /// Forgets every record and keeps the memory.
     #[inline(always)]
     pub fn clear(&mut self) {
-        self.reals.rewind(0);
-        self.words.rewind(0);
-        self.snapshots.clear();
-        self.live = Mask::splat(true);
+        self.rewind([0; 4]);
+        self.live = Live::all();
+    }
+
+    /// How much has been recorded.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn mark(&self) -> [u64; 4] {
+        [
+            self.reals.height() as u64,
+            self.words.height() as u64,
+            self.copies.height() as u64,
+            self.snapshots.len() as u64,
+        ]
+    }
+
+    /// Goes back to a [`Stack::mark`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn rewind(&mut self, [reals, words, copies, snapshots]: [u64; 4]) {
+        self.reals.rewind(reals as usize);
+        self.words.rewind(words as usize);
+        self.copies.rewind(copies as usize);
+        if self.snapshots.len() > snapshots as usize {
+            self.snapshots.truncate(snapshots as usize);
+        }
     }
 
     #[doc(hidden)]
     #[inline(always)]
     pub fn live(&self) -> S::Mask {
-        if S::LANES == 1 {
-            Mask::splat(true)
-        } else {
-            self.live
-        }
-    }
-
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn set_live(&mut self, live: S::Mask) {
-        if S::LANES > 1 {
-            self.live = live;
-        }
+        self.live.get()
     }
 
     /// The answer that all live lanes give.
     #[doc(hidden)]
     #[inline(always)]
     pub fn agree(&self, mask: S::Mask) -> Result<bool, Diverged> {
-        let any = (mask & self.live()).any();
-        if S::LANES > 1 && any && (!mask & self.live()).any() {
-            return Err(Diverged);
-        }
-        Ok(any)
+        self.live.agree(mask)
     }
 
     /// The value that all live lanes give.

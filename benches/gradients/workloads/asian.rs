@@ -104,7 +104,17 @@ impl Workload for Asian {
             unreachable!("there are three inputs")
         };
         let value = price::forward(stack, spot, vol, rate, sample)?;
-        price::backward(stack, delta, vega, rho, Real::splat(1.0));
+        price::backward(
+            stack,
+            spot,
+            delta,
+            vol,
+            vega,
+            rate,
+            rho,
+            sample,
+            Real::splat(1.0),
+        );
         Ok(value)
     }
 

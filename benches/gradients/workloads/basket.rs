@@ -126,7 +126,17 @@ impl<const ASSETS: usize> Workload for Basket<ASSETS> {
         let (spots, vols, factor) = split(inputs, [sample.len(); 2]);
         let (deltas, vegas, factor_bar) = split_mut(bars, [sample.len(); 2]);
         let value = price::forward(stack, spots, vols, factor, sample)?;
-        price::backward(stack, deltas, vegas, factor_bar, Real::splat(1.0));
+        price::backward(
+            stack,
+            spots,
+            deltas,
+            vols,
+            vegas,
+            factor,
+            factor_bar,
+            sample,
+            Real::splat(1.0),
+        );
         Ok(value)
     }
 

@@ -110,7 +110,14 @@ impl Workload for Libor {
     ) -> Result<Real<S>, Diverged> {
         let ((mut rates, vols), mut rates_bar) = (unpack(inputs), [Real::splat(0.0); RATES]);
         let value = price::forward(stack, &mut rates, vols, sample)?;
-        price::backward(stack, &mut rates_bar, &mut bars[RATES..], Real::splat(1.0));
+        price::backward(
+            stack,
+            &mut rates_bar,
+            vols,
+            &mut bars[RATES..],
+            sample,
+            Real::splat(1.0),
+        );
         for (sum, &bar) in bars.iter_mut().zip(&rates_bar) {
             *sum = *sum + bar;
         }

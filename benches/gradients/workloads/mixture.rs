@@ -177,7 +177,17 @@ impl Workload for Mixture {
         let (logits, means, log_scales) = split(inputs, SIZES);
         let (logits_bar, means_bar, scales_bar) = split_mut(bars, SIZES);
         let value = likelihood::forward(stack, logits, means, log_scales, sample)?;
-        likelihood::backward(stack, logits_bar, means_bar, scales_bar, Real::splat(1.0));
+        likelihood::backward(
+            stack,
+            logits,
+            logits_bar,
+            means,
+            means_bar,
+            log_scales,
+            scales_bar,
+            sample,
+            Real::splat(1.0),
+        );
         Ok(value)
     }
 

@@ -188,7 +188,15 @@ impl Workload for Ode {
         let (growth, rivalry) = inputs.split_at(SPECIES);
         let (growth_bar, rivalry_bar) = bars.split_at_mut(SPECIES);
         let value = misfit::forward(stack, growth, rivalry, sample)?;
-        misfit::backward(stack, growth_bar, rivalry_bar, Real::splat(1.0));
+        misfit::backward(
+            stack,
+            growth,
+            growth_bar,
+            rivalry,
+            rivalry_bar,
+            sample,
+            Real::splat(1.0),
+        );
         Ok(value)
     }
 

@@ -140,7 +140,8 @@ impl<L: Lanes, S: Number<L>> Worker<'_, L, S> {
             }
         }
         self.bar.state.copy_from_slice(&self.scoring.fork_bar);
-        self.walker.backward(&mut self.stack, &mut self.bar, zero);
+        self.walker
+            .backward(&mut self.stack, &mut self.bar, &self.draws, &[], zero);
         Ok(())
     }
 
@@ -196,7 +197,9 @@ impl<L: Lanes, S: Number<L>> Worker<'_, L, S> {
         let value = self.settle(weight, true)?;
         clear(&mut self.bar.state);
         let seed = S::splat(0.0).add_weighted(weight, value - baseline);
-        self.walker.backward(&mut self.stack, &mut self.bar, seed);
+        let Scoring { trial, targets, .. } = &self.scoring;
+        self.walker
+            .backward(&mut self.stack, &mut self.bar, trial, targets, seed);
         Ok(())
     }
 }

@@ -116,8 +116,15 @@ pub trait Walker<S: Scalar> {
         path: &mut Path<S>,
         stretch: Stretch<S>,
     ) -> Result<S, Diverged>;
-    /// Reverses the last `forward`, whose log-density has the adjoint `seed`.
-    fn backward(&mut self, stack: &mut Stack<S>, bar: &mut Path<S>, seed: S);
+    /// Reverses the last `forward`, which had these `draws` and `targets`. Its log-density has the adjoint `seed`.
+    fn backward(
+        &mut self,
+        stack: &mut Stack<S>,
+        bar: &mut Path<S>,
+        draws: &[Real<S>],
+        targets: &[Real<S>],
+        seed: S,
+    );
     /// Must come last. Reverses `set_up`, for all the paths at once.
     fn finish(&mut self, stack: &mut Stack<S>, inputs_bar: &mut [Real<S>]);
 }
@@ -255,6 +262,8 @@ impl<T: Liftable> Kernel for Lifting<'_, T> {
 struct Sweeps<T: adjoint::Differentiable, L, S: Scalar> {
     active: Active<T, S>,
     bar: Bar<T, S>,
+    /// What a model was set up from.
+    inputs: Vec<Real<S>>,
     lanes: PhantomData<L>,
 }
 
@@ -264,6 +273,7 @@ impl<T: adjoint::Differentiable, L, S: Scalar> Sweeps<T, L, S> {
         Self {
             bar: zero_bar(&active),
             active,
+            inputs: Vec::new(),
             lanes: PhantomData,
         }
     }
@@ -280,6 +290,7 @@ impl<M: Dynamics, L: Lanes, S: Number<L>> Walker<S> for Sweeps<M, L, S> {
         if const { S::REVERSES } && record {
             set_up::forward::<S, M>(stack, &mut self.active, inputs, grid)?;
             self.bar = zero_bar(&self.active);
+            self.inputs = inputs.to_vec();
             Ok(())
         } else {
             set_up::value::<S, M>(stack, &mut self.active, inputs, grid)
@@ -342,13 +353,23 @@ impl<M: Dynamics, L: Lanes, S: Number<L>> Walker<S> for Sweeps<M, L, S> {
         }
     }
 
-    fn backward(&mut self, stack: &mut Stack<S>, bar: &mut Path<S>, seed: S) {
+    fn backward(
+        &mut self,
+        stack: &mut Stack<S>,
+        bar: &mut Path<S>,
+        draws: &[Real<S>],
+        targets: &[Real<S>],
+        seed: S,
+    ) {
         if const { S::REVERSES } {
             walk::backward::<S, M>(
                 stack,
+                &self.active,
                 &mut self.bar,
                 &mut bar.state,
                 &mut bar.seen,
+                draws,
+                targets,
                 Real(seed),
             );
         }
@@ -356,7 +377,7 @@ impl<M: Dynamics, L: Lanes, S: Number<L>> Walker<S> for Sweeps<M, L, S> {
 
     fn finish(&mut self, stack: &mut Stack<S>, inputs_bar: &mut [Real<S>]) {
         if const { S::REVERSES } {
-            set_up::backward::<S, M>(stack, &mut self.bar, inputs_bar);
+            set_up::backward::<S, M>(stack, &mut self.bar, &self.inputs, inputs_bar);
         }
     }
 }
@@ -375,7 +396,14 @@ impl<P: Payoff, L: Lanes, S: Number<L>> Payer<S> for Sweeps<P, L, S> {
     ) -> Result<S, Diverged> {
         if const { S::REVERSES } {
             let value = pay::forward::<S, P>(stack, &self.active, seen)?;
-            pay::backward::<S, P>(stack, &mut self.bar, seen_bar, Real(seed));
+            pay::backward::<S, P>(
+                stack,
+                &self.active,
+                &mut self.bar,
+                seen,
+                seen_bar,
+                Real(seed),
+            );
             Ok(value.0)
         } else {
             Payer::value(self, stack, seen)

@@ -272,8 +272,13 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
             if k == last {
                 self.settle(weight, true)?;
             }
-            self.walker
-                .backward(&mut self.stack, &mut self.bar, S::splat(0.0));
+            self.walker.backward(
+                &mut self.stack,
+                &mut self.bar,
+                &self.draws,
+                &[],
+                S::splat(0.0),
+            );
         }
         Ok(())
     }

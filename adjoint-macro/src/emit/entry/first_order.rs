@@ -18,7 +18,7 @@ impl Entries<'_> {
         let (value, one) = self.float_result(&scalar);
         let (inputs, forward, backward) = (
             self.inputs(&scalar),
-            self.run(&code!(forward), &scalar, false),
+            self.scalar_forward(),
             self.scalar_backward(&one),
         );
         let (gradient, write_back) = (self.gradient(&code!(|bar| bar)), self.write_back(false));
@@ -32,7 +32,7 @@ impl Entries<'_> {
     }
 
     pub(super) fn reverse(&self) -> TokenStream {
-        let (rt, scalar, output) = (rt(), code!(f64), self.header.signature.output_type());
+        let (rt, output) = (rt(), self.header.signature.output_type());
         let parameters =
             self.parameters(|entry| Some(entry.view_type()).map(|view| code!(&mut #view)));
         let (seed_parameter, seeding, seed) = match &self.header.signature.output {
@@ -65,10 +65,7 @@ impl Entries<'_> {
         let steps: Vec<_> = self.lifted().map(Entry::around_sweeps).collect();
         let [before, between, after] =
             [0, 1, 2].map(|when| steps.iter().map(move |steps| &steps[when]));
-        let (forward, backward) = (
-            self.run(&code!(forward), &scalar, false),
-            self.scalar_backward(&seed),
-        );
+        let (forward, backward) = (self.scalar_forward(), self.scalar_backward(&seed));
         code!(#head { #open #(#before)* #forward #seeding #(#between)* #backward #(#after)* result })
     }
 
@@ -90,58 +87,80 @@ impl Entries<'_> {
         code!(#head { #inputs #run #write_back #rt::with_tangent::<#output>(result) })
     }
 
-    /// [`Self::backward`] on `f64`, first without guards where that can be undone.
-    fn scalar_backward(&self, seed: &TokenStream) -> TokenStream {
-        let (rt, guarded, signature) = (
-            rt(),
-            self.backward(&code!(f64), seed),
-            self.header.signature,
+    /// The forward sweep on `f64`, in the fastest form that the processor can run.
+    fn scalar_forward(&self) -> TokenStream {
+        let (rt, portable) = (rt(), self.run(&code!(forward), &code!(f64), false));
+        let arguments = self.entries.iter().map(
+            |Entry {
+                 name,
+                 input,
+                 parameter,
+                 ..
+             }| {
+                if parameter.is_passive() {
+                    code!(#name)
+                } else {
+                    code!(&mut #input.value)
+                }
+            },
         );
+        let wide = self.forward_sweep(&code!(wide.pass(#rt::Forward)), arguments);
+        code! {
+            let wide = #rt::Wide::new();
+            let result = 'swept: {
+                if const { #rt::TUNES } {
+                    if let ::core::option::Option::Some(wide) = wide { break 'swept #rt::single(#wide); }
+                }
+                #portable
+                result
+            };
+        }
+    }
+
+    /// The reverse sweep that follows [`Self::scalar_forward`].
+    fn scalar_backward(&self, seed: &TokenStream) -> TokenStream {
+        let (rt, portable) = (rt(), self.backward(&code!(f64), seed));
+        let (hasty, guarded) = (self.hasty(seed), self.wide_backward(&code!(Reverse), seed));
+        code!('swept: {
+            if const { #rt::TUNES } {
+                if let ::core::option::Option::Some(wide) = wide { #hasty #guarded break 'swept; }
+            }
+            #portable
+        };)
+    }
+
+    fn wide_backward(&self, pass: &TokenStream, seed: &TokenStream) -> TokenStream {
+        let (rt, sides) = (rt(), |Entry { input, .. }: &Entry| {
+            [code!(&#input.value), code!(&mut #input.bar)]
+        });
+        self.reverse_sweep(&code!(wide.pass(#rt::#pass)), sides, seed)
+    }
+
+    /// Tries the reverse sweep without guards, where that can be undone.
+    fn hasty(&self, seed: &TokenStream) -> TokenStream {
         if self
             .entries
             .iter()
             .any(|entry| entry.is_written() && entry.is_cached())
         {
-            return guarded;
+            return TokenStream::new();
         }
-        let bars = self.entries.iter().map(
-            |Entry {
-                 input, parameter, ..
-             }| {
-                if parameter.is_active() {
-                    code!(&mut #input.bar)
-                } else {
-                    code!(())
-                }
-            },
-        );
-        let (callee, generics) = (
-            crate::emit::header::callee_name(&signature.name),
-            self.header.generic_arguments(),
-        );
-        let (inputs, absent) = (
+        let (rt, inputs) = (
+            rt(),
             self.active().map(|entry| &entry.input).collect::<Vec<_>>(),
-            self.entries
-                .iter()
-                .map(|_| code!(::core::option::Option::None)),
         );
-        let seed = if seed.is_empty() {
-            code!(#rt::Adjoint::zero())
-        } else {
-            code!(::core::clone::Clone::clone(&#seed))
-        };
-        code!('swept: {
+        let seed = (!seed.is_empty()).then(|| code!(::core::clone::Clone::clone(&#seed)));
+        let sweep = self.wide_backward(&code!(Hasty), &code!(#seed));
+        code! {
             let floats = 0 #(+ #rt::count_floats(&#inputs.bar))*;
             if let ::core::option::Option::Some(haste) = #rt::Haste::begin(stack, floats, |copy| { #(#rt::Lifted::for_each(&#inputs.bar, &mut |bar| copy.push(bar));)* }) {
-                let signature = Self::__signature::<#(#generics),*>().0;
-                let _ = #callee.__sweep(stack, #rt::Hasty, signature, #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#seed));
+                #sweep
                 if !(false #(| #rt::has_nan(&#inputs.bar))*) {
                     break 'swept;
                 }
                 let mut earlier = haste.undo(stack);
                 #(#rt::Lifted::for_each_mut(&mut #inputs.bar, &mut |bar| *bar = #rt::given(earlier.next()));)*
             }
-            #guarded
-        };)
+        }
     }
 }

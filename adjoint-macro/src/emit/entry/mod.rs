@@ -244,11 +244,76 @@ impl<'a> Entries<'a> {
     }
 
     fn backward(&self, scalar: &TokenStream, seed: &TokenStream) -> TokenStream {
-        let (inputs, generics) = (
-            self.active().map(|entry| &entry.input),
-            self.header.generic_arguments(),
+        let sides = self.lifted().map(
+            |entry @ Entry {
+                 input, parameter, ..
+             }| {
+                let value = entry.is_steady().then(|| code!(&#input.value,));
+                let bar = parameter.is_active().then(|| code!(&mut #input.bar,));
+                code!(#value #bar)
+            },
         );
-        code!(Self::backward::<#scalar, #(#generics),*>(stack, #(&mut #inputs.bar,)* #seed);)
+        let generics = self.header.generic_arguments();
+        code!(Self::backward::<#scalar, #(#generics),*>(stack, #(#sides)* #seed);)
+    }
+
+    /// Calls the forward sweep itself.
+    fn forward_sweep(
+        &self,
+        pass: &TokenStream,
+        arguments: impl Iterator<Item = TokenStream>,
+    ) -> TokenStream {
+        let (rt, generics) = (rt(), self.header.generic_arguments());
+        let callee = crate::emit::header::callee_name(&self.header.signature.name);
+        let absent = (0..=self.entries.len()).map(|_| code!(::core::option::Option::None));
+        code! {
+            #callee.__sweep(stack, #pass, Self::__signature::<#(#generics),*>().0, #(::core::option::Option::Some(#arguments),)* #(#absent),*).map(#rt::given)
+        }
+    }
+
+    /// Calls the reverse sweep itself. `sides` gives an argument and its adjoint.
+    fn reverse_sweep(
+        &self,
+        pass: &TokenStream,
+        sides: impl Fn(&Entry) -> [TokenStream; 2],
+        seed: &TokenStream,
+    ) -> TokenStream {
+        let (rt, generics) = (rt(), self.header.generic_arguments());
+        let callee = crate::emit::header::callee_name(&self.header.signature.name);
+        let (again, bars): (Vec<_>, Vec<_>) = self
+            .entries
+            .iter()
+            .map(|entry| {
+                let [value, bar] = sides(entry);
+                (
+                    if entry.is_steady() {
+                        code!(Some(#value))
+                    } else {
+                        code!(None)
+                    },
+                    if entry.parameter.is_active() {
+                        bar
+                    } else {
+                        code!(())
+                    },
+                )
+            })
+            .unzip();
+        let seed = if seed.is_empty() {
+            code!(#rt::Adjoint::zero())
+        } else {
+            seed.clone()
+        };
+        code! {
+            let _ = #callee.__sweep(
+                stack,
+                #pass,
+                Self::__signature::<#(#generics),*>().0,
+                #(::core::option::Option::#again,)*
+                #(::core::option::Option::Some(#bars),)*
+                ::core::option::Option::Some(#seed),
+            );
+        }
     }
 
     fn gradient(&self, read: &TokenStream) -> TokenStream {

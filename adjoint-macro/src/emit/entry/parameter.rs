@@ -32,6 +32,11 @@ impl Entry<'_> {
         self.parameter.is_active() && self.parameter.passing() == Passing::Mutable
     }
 
+    /// Whether the reverse sweep is given it again.
+    pub fn is_steady(&self) -> bool {
+        !self.parameter.is_passive() && self.parameter.passing() != Passing::Mutable
+    }
+
     pub fn is_slice_of_floats(&self) -> bool {
         matches!(self.source, Type::Slice(slice) if Kind::of(&slice.elem) == Kind::Float)
     }

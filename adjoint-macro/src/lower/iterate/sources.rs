@@ -152,6 +152,17 @@ impl Lowerer {
                     parse_quote!(#rt::Integer::count_to((#start) as i128, (#end) as i128 + #past)),
                 ))
             }
+            (Some(start), Some(end), Some(len))
+                if crate::syntax::integer_literal(start) == Some(0)
+                    && matches!(range.limits, RangeLimits::HalfOpen(_))
+                    && let Some(end) =
+                        crate::syntax::variable(end).and_then(|end| self.vars.named(end))
+                    && self.vars[end].role == Role::Index =>
+            {
+                let len = &self.vars[len].name;
+                self.push(Stmt::Run(parse_quote!(#len)));
+                Some(end)
+            }
             _ => len,
         };
         let first = match range.start.as_deref().map(crate::syntax::integer_literal) {

@@ -5,6 +5,7 @@
     allow(dead_code)
 )]
 
+pub mod apart;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]

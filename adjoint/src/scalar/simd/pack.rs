@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+use super::apart::Instructions;
 use super::{MAX_LANES, Register};
 use crate::scalar::{Binary, Lanes, Mask, Scalar, Sealed, Simd, Unary, power_by_squaring};
 
@@ -233,4 +234,8 @@ impl<R: Register> Mask for PackMask<R> {
     fn from_bits(bits: u64) -> Self {
         Self(R::mask_from_bits(bits))
     }
+}
+
+impl<R: Register> Instructions for Pack<R> {
+    const INSTRUCTIONS: Simd = R::SIMD;
 }

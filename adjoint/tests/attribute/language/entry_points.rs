@@ -186,9 +186,9 @@ fn branches_exits_and_look_ups_stay_in_lanes() {
         fn run<S: Lanes>(self) {
             let (stack, mut bar) = (&mut Stack::<S>::new(), Real::splat(0.0));
             let spot = |lane: usize| 0.3 + 0.6 * lane as f64;
-            let value =
-                knock_out::forward(stack, &Real(S::from_lanes(spot))).expect("no divergence");
-            knock_out::backward(stack, &mut bar, Real::splat(1.0));
+            let spots = Real(S::from_lanes(spot));
+            let value = knock_out::forward(stack, &spots).expect("no divergence");
+            knock_out::backward(stack, &spots, &mut bar, Real::splat(1.0));
             for lane in 0..S::LANES {
                 let slope = crate::oracle::differences(|x| knock_out(x[0]), &[spot(lane)])[0];
                 crate::oracle::assert_close(
