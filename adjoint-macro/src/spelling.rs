@@ -11,7 +11,7 @@ pub const INTEGERS: [&str; 12] = [
     "u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize",
 ];
 const OTHER_DISCRETE: [&str; 5] = ["bool", "char", "str", "String", "Ordering"];
-const CONTAINERS: [&str; 13] = [
+const CONTAINERS: [&str; 15] = [
     "Vec",
     "VecDeque",
     "Option",
@@ -24,7 +24,9 @@ const CONTAINERS: [&str; 13] = [
     "HashSet",
     "BTreeSet",
     "Range",
+    "RangeFrom",
     "RangeInclusive",
+    "RangeTo",
 ];
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,6 +36,8 @@ pub enum Kind {
     Float,
     /// An integer, a truth value or text.
     Discrete,
+    /// A passive range.
+    Range,
     Sequence(Box<Kind>),
     /// An `Option` or a `Result`.
     Optional(Box<Kind>),
@@ -64,6 +68,7 @@ impl Kind {
                     "Vec" => first().sequence(),
                     "Option" | "Result" => first().optional(),
                     "Self" => Self::Own,
+                    name if name.starts_with("Range") && is_passive(ty) => Self::Range,
                     _ if is_passive(ty) => Self::Discrete,
                     _ => Self::Named,
                 }
@@ -107,7 +112,7 @@ impl Kind {
 
     pub fn holds_no_float(&self) -> bool {
         match self {
-            Self::Discrete => true,
+            Self::Discrete | Self::Range => true,
             Self::Sequence(item) | Self::Optional(item) => item.holds_no_float(),
             Self::Tuple(parts) => parts.iter().all(Self::holds_no_float),
             _ => false,

@@ -76,6 +76,14 @@ pub fn root_variable(expr: &Expr) -> Option<&Ident> {
     }
 }
 
+/// Whether `expr` makes a new value, and names no place.
+pub fn is_temporary(expr: &Expr) -> bool {
+    match peel(expr) {
+        Expr::Unary(unary) => !matches!(unary.op, UnOp::Deref(_)),
+        other => !matches!(other, Expr::Path(_) | Expr::Field(_) | Expr::Index(_)),
+    }
+}
+
 /// A literal, a constant, or arithmetic on those: the same wherever it is evaluated.
 pub fn is_constant(expr: &Expr) -> bool {
     match peel(expr) {
@@ -167,6 +175,8 @@ pub struct Effects {
     exits: Vec<Option<Ident>>,
     /// The variables that it borrows mutably.
     pub borrows: Vec<Ident>,
+    /// The variables that it may change in any way.
+    pub changed: Vec<Ident>,
     /// Where it carries an attribute of ours.
     pub marked: Option<Span>,
 }
@@ -195,8 +205,19 @@ impl Effects {
     }
 
     fn borrow(&mut self, place: &Expr) {
-        self.writes = true;
+        self.change(place);
         self.borrows.extend(root_variable(place).cloned());
+    }
+
+    fn change(&mut self, place: &Expr) {
+        self.writes = true;
+        match peel(place) {
+            Expr::Tuple(syn::ExprTuple { elems, .. })
+            | Expr::Array(syn::ExprArray { elems, .. }) => {
+                elems.iter().for_each(|part| self.change(part));
+            }
+            other => self.changed.extend(root_variable(other).cloned()),
+        }
     }
 }
 
@@ -230,6 +251,9 @@ impl<'a> Visit<'a> for Effects {
                 };
                 self.writes |=
                     writes || !listed("len is_empty iter sqrt abs", &name) && is_mutable();
+                if !listed(READING_METHODS, &name) || name == "take" {
+                    self.changed.extend(root_variable(&call.receiver).cloned());
+                }
                 if name.ends_with("_mut") || name.starts_with("as_mut") {
                     self.borrow(&call.receiver);
                 }
@@ -237,8 +261,8 @@ impl<'a> Visit<'a> for Effects {
             Expr::Reference(reference) if reference.mutability.is_some() => {
                 self.borrow(&reference.expr)
             }
-            Expr::Assign(_) => self.writes = true,
-            Expr::Binary(binary) => self.writes |= is_assigning(&binary.op),
+            Expr::Assign(assign) => self.change(&assign.left),
+            Expr::Binary(binary) if is_assigning(&binary.op) => self.change(&binary.left),
             Expr::Unsafe(_) => self.opaque = true,
             Expr::Return(_) | Expr::Try(_) => self.exits.push(None),
             Expr::Break(syn::ExprBreak { label, .. })

@@ -22,9 +22,4 @@ fn constant_in_lower_case(x: f64) -> f64 {
     }
 }
 
-#[adjoint]
-fn range_by_name(x: &mut Vec<f64>, range: std::ops::Range<usize>) -> f64 {
-    x.drain(range).sum()
-}
-
 fn main() {}

@@ -132,13 +132,23 @@ fn take_body(body: &mut syn::Block) -> syn::Block {
         fn visit_expr_for_loop_mut(&mut self, repeat: &mut syn::ExprForLoop) {
             let marks = repeat
                 .attrs
-                .extract_if(.., |attribute| attribute.path().is_ident("checkpoint"));
+                .extract_if(.., |attribute| lower::is_checkpoint(attribute));
             for count in marks.filter_map(|mark| mark.parse_args::<syn::Expr>().ok()) {
                 // Otherwise a variable that only gives the count would be reported as unused.
                 let unused = code!(#[allow(clippy::all, clippy::pedantic)] let _ = || #count;);
                 repeat.body.stmts.insert(0, syn::parse_quote!(#unused));
             }
             visit_mut::visit_expr_for_loop_mut(self, repeat);
+        }
+
+        // Lowering refuses the attribute on these.
+        fn visit_expr_mut(&mut self, expr: &mut syn::Expr) {
+            if let syn::Expr::While(syn::ExprWhile { attrs, .. })
+            | syn::Expr::Loop(syn::ExprLoop { attrs, .. }) = expr
+            {
+                attrs.retain(|attribute| !lower::is_checkpoint(attribute));
+            }
+            visit_mut::visit_expr_mut(self, expr);
         }
 
         fn visit_item_mut(&mut self, _: &mut Item) {}

@@ -1,22 +1,17 @@
 //! Calls of functions and closures.
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
-use proc_macro2::{Ident, TokenTree};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use proc_macro2::Ident;
+use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, ExprPath, Member, parse_quote};
 
 use super::guess::guess_result;
-use super::names::{Renamer, synthetic};
 use super::value::{Function, Value};
-use super::{Lowerer, Target, runtime};
+use super::{Lowerer, runtime};
 use crate::ir::{Argument, Call, Callee, Closure, Part, Place, Rhs, Role, Step, Stmt, hygienic};
-use crate::signature::Callback;
-use crate::spelling::{
-    INTEGERS, Kind, any_token, is_capitalised, last_name, map_tokens, owner, owner_name,
-};
-use crate::syntax::{Effects, listed, named, peel, root_variable, variable};
+use crate::spelling::{INTEGERS, Kind, is_capitalised, last_name, owner, owner_name};
+use crate::syntax::{listed, peel, root_variable, variable};
 
 impl Lowerer {
     pub(super) fn call(&mut self, call: &syn::ExprCall) -> Value {
@@ -25,7 +20,7 @@ impl Lowerer {
             Expr::Path(path) if !self.bindings.contains_key(&last_name(&path.path)) => {
                 return self.call_item(call, path);
             }
-            other => self.expr(other),
+            other => self.borrowed_expr(other),
         };
         let values = self.operands(arguments.into_iter());
         match function.peeled().0 {
@@ -137,10 +132,23 @@ impl Lowerer {
         values: Vec<Value>,
         kind: Kind,
     ) -> Value {
-        let mut arguments: Vec<_> = values
+        let arguments = self.arguments(values);
+        self.call_with(callee, arguments, kind)
+    }
+
+    pub(super) fn arguments(&mut self, values: Vec<Value>) -> Vec<Argument> {
+        values
             .into_iter()
             .map(|value| self.argument(value))
-            .collect();
+            .collect()
+    }
+
+    pub(super) fn call_with(
+        &mut self,
+        callee: Callee,
+        mut arguments: Vec<Argument>,
+        kind: Kind,
+    ) -> Value {
         let copies = self.separate(&mut arguments);
         let result = self.define(Role::Value, kind, Rhs::Call(Call { callee, arguments }));
         for (place, copy) in copies {
@@ -290,119 +298,6 @@ impl Lowerer {
             let (target, value) = (this.element(target, index), this.element(copy, index));
             this.assign(target, value);
         });
-    }
-
-    /// A closure parameter of the function being lowered.
-    pub(super) fn callback(position: usize, callback: &Callback) -> Value {
-        let Callback { inputs, output } = callback.clone();
-        Value::Function(Function::new(inputs.len(), true, move |this, values| {
-            this.annotated_call(
-                Callee::Callback(position, inputs.clone()),
-                values,
-                Kind::of(&output),
-            )
-        }))
-    }
-
-    /// `expr` where a function of `arity` arguments is expected.
-    pub(super) fn function_of(&mut self, expr: &Expr, arity: usize) -> Function {
-        if let Expr::Closure(closure) = peel(expr) {
-            return self.closure(closure);
-        }
-        let site = self.site(expr);
-        let inputs: Vec<_> = (0..arity)
-            .map(|position| synthetic(&format!("input{position}"), site, self.span))
-            .collect();
-        let is_of_f64 = matches!(peel(expr), Expr::Path(path) if owner_name(&path.path) == "f64");
-        let expr = match peel(expr) {
-            Expr::Reference(reference) => &reference.expr,
-            other => other,
-        };
-        let function = self.closure(&parse_quote!(|#(#inputs),*| (#expr)(#(#inputs),*)));
-        Function {
-            has_effects: !is_of_f64,
-            ..function
-        }
-    }
-
-    pub(super) fn closure(&mut self, closure: &syn::ExprClosure) -> Function {
-        let closure = Rc::new(if closure.capture.is_some() {
-            self.capture_by_value(closure)
-        } else {
-            closure.clone()
-        });
-        let effects = Effects::of(&closure.body);
-        let returns = effects.returns();
-        let in_library = self.in_library;
-        Function::new(closure.inputs.len(), effects.any(), move |this, values| {
-            let outer = std::mem::replace(&mut this.in_library, in_library);
-            let value = this.inline(&closure, values, returns);
-            this.in_library = outer;
-            value
-        })
-    }
-
-    fn inline(&mut self, closure: &syn::ExprClosure, values: Vec<Value>, returns: bool) -> Value {
-        let closure = self.fresh_copy(closure);
-        closure
-            .inputs
-            .iter()
-            .zip(values)
-            .for_each(|(pattern, value)| self.bind(pattern, value));
-        if !returns {
-            let value = self.expr(&closure.body);
-            return self.settle(value);
-        }
-        self.with_slot(&closure, |this, slot| {
-            this.labelled(|this, exit| {
-                let outer = this.returns.replace(Target {
-                    exit,
-                    next: None,
-                    slot: slot.clone(),
-                });
-                let value = this.expr(&closure.body);
-                this.fill(slot, value);
-                this.returns = outer;
-            });
-        })
-    }
-
-    /// `closure` with new names for its variables, so that no call's can hide another's.
-    fn fresh_copy(&mut self, closure: &syn::ExprClosure) -> syn::ExprClosure {
-        let (site, mut copy) = (self.site(closure), closure.clone());
-        let count = self.inlined.entry(site).or_default();
-        *count += 1;
-        Renamer::for_copy(site, *count).closure(&mut copy);
-        copy
-    }
-
-    /// A `move` closure has its own copy of each mutable variable, made where the closure is.
-    fn capture_by_value(&mut self, closure: &syn::ExprClosure) -> syn::ExprClosure {
-        let (site, mut captured) = (self.site(closure), Vec::<Ident>::new());
-        let own: Vec<_> = crate::syntax::declared_in(closure);
-        any_token(closure, &mut |token| {
-            if let TokenTree::Ident(name) = token
-                && self
-                    .bindings
-                    .get(&name.to_string())
-                    .is_some_and(|binding| binding.mutable)
-                && !captured.contains(name)
-                && !own.contains(name)
-            {
-                captured.push(name.clone());
-            }
-            false
-        });
-        let copy_of = |name: &Ident| format_ident!("{name}c{site}", span = name.span());
-        for name in &captured {
-            let value = self.expr(&parse_quote!(#name));
-            self.bind(&named(&copy_of(name), true), value);
-        }
-        let renamed = map_tokens(closure.to_token_stream(), &|token| match &token {
-            TokenTree::Ident(name) if captured.contains(name) => copy_of(name).into_token_stream(),
-            _ => token.into(),
-        });
-        parse_quote!(#renamed)
     }
 }
 

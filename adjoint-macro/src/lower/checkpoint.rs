@@ -11,12 +11,23 @@ use crate::ir::{Callee, Checkpoint, Mention, Rhs, Stmt, Trips, Var};
 use crate::spelling::any_token;
 use crate::syntax::listed;
 
+const UNCOUNTED: &str = "a checkpointed loop must know its number of steps; loop over a range or a slice, with no `break`, `return` or `?`";
+
+pub fn is_checkpoint(attribute: &syn::Attribute) -> bool {
+    attribute.path().is_ident("checkpoint")
+}
+
 impl Lowerer {
+    /// For a `while` or a `loop` with `attributes`.
+    pub(super) fn refuse_checkpoint(&mut self, attributes: &[syn::Attribute]) {
+        if let Some(attribute) = attributes.iter().find(|it| is_checkpoint(it)) {
+            self.refuse_at(attribute.path(), UNCOUNTED);
+        }
+    }
+
     /// The most snapshots that a loop's `attributes` allow, if they ask for checkpoints.
     pub(super) fn snapshots(&mut self, attributes: &[syn::Attribute]) -> Option<Var> {
-        let attribute = attributes
-            .iter()
-            .find(|attribute| attribute.path().is_ident("checkpoint"))?;
+        let attribute = attributes.iter().find(|it| is_checkpoint(it))?;
         self.span = attribute.path().span();
         let Ok(count) = attribute.parse_args() else {
             self.refuse("say how many snapshots may be kept, as in `#[checkpoint(100)]`");
@@ -60,11 +71,7 @@ impl Lowerer {
                     passive: passive.into_values().collect(),
                 });
             }
-            _ => {
-                problem = Some(
-                    "a checkpointed loop must know its number of steps; loop over a range or a slice, with no `break`, `return` or `?`",
-                )
-            }
+            _ => problem = Some(UNCOUNTED),
         }
         if let Some(problem) = problem {
             self.refuse(problem);

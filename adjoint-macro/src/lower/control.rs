@@ -11,7 +11,7 @@ use super::value::{Function, Value};
 use super::{Lowerer, Target, runtime};
 use crate::ir::{Block, Label, Loop, Rhs, Role, Stmt, Test, Trips};
 use crate::spelling::Kind;
-use crate::syntax::{grouped, peel};
+use crate::syntax::{Effects, grouped, is_temporary, peel};
 
 impl Lowerer {
     pub(super) fn statements(&mut self, block: &syn::Block) -> Value {
@@ -43,7 +43,11 @@ impl Lowerer {
             }
         }
         (self.expected, self.span) = (expected, span);
-        if self.dead { Value::Refused } else { value }
+        if self.dead {
+            Value::Refused
+        } else {
+            self.drop_guards(block, value)
+        }
     }
 
     pub(super) fn block_expression(&mut self, block: &syn::ExprBlock) -> Value {
@@ -201,7 +205,7 @@ impl Lowerer {
                 );
             });
         }
-        if matches!(&scrutinee, Value::Plain(plain) if crate::syntax::Effects::of(&plain.code).any())
+        if matches!(&scrutinee, Value::Plain(plain) if is_temporary(&plain.code) || Effects::of(&plain.code).any())
         {
             scrutinee = self.settle(scrutinee);
         }
@@ -232,7 +236,7 @@ impl Lowerer {
                 std::mem::replace(&mut this.in_library, in_library),
             );
             this.trip(body.label.as_ref(), |this| {
-                this.bind(&body.pat, item.remove(0));
+                this.bind_copy(&body.pat, item.remove(0));
                 this.statements(&body.body)
             });
             (this.returns, this.in_library) = outer;
@@ -258,6 +262,7 @@ impl Lowerer {
     }
 
     pub(super) fn while_loop(&mut self, repeat: &syn::ExprWhile) -> Value {
+        self.refuse_checkpoint(&repeat.attrs);
         let label = repeat.label.as_ref();
         self.forever(label, |this| {
             this.require(
@@ -269,6 +274,7 @@ impl Lowerer {
     }
 
     pub(super) fn endless_loop(&mut self, repeat: &syn::ExprLoop) -> Value {
+        self.refuse_checkpoint(&repeat.attrs);
         self.forever(repeat.label.as_ref(), |this| this.statements(&repeat.body))
     }
 

@@ -8,10 +8,16 @@ use super::value::{Plain, Value};
 use super::{Lowerer, runtime};
 use crate::ir::{Access, Op, Part, Rhs, Role, Step, Stmt, Var, hygienic};
 use crate::spelling::{INTEGERS, Kind};
-use crate::syntax::{Effects, grouped, peel, variable};
+use crate::syntax::{Effects, grouped, is_temporary, peel, variable};
 
 impl Lowerer {
     pub(super) fn expr(&mut self, expr: &Expr) -> Value {
+        self.refuse_copy_of_state(expr);
+        self.borrowed_expr(expr)
+    }
+
+    /// [`Self::expr`] where the value is called or lent, and so stays where it is.
+    pub(super) fn borrowed_expr(&mut self, expr: &Expr) -> Value {
         let expr = peel(expr);
         let outer = std::mem::replace(&mut self.span, anchor(expr));
         let passes_expectation = matches!(
@@ -166,18 +172,22 @@ impl Lowerer {
 
     fn subscript(&mut self, subscript: &syn::ExprIndex) -> Value {
         let base = self.expr(&subscript.expr);
-        if let Value::Plain(plain) = base {
+        let is_range = self.guess(&subscript.index) == Kind::Range;
+        if let Value::Plain(mut plain) = base {
+            if Effects::of(&subscript.index).any() {
+                self.pin_indices(&mut plain.code);
+            }
             let index = self.expr(&subscript.index);
             let (code, index) = (grouped(&plain.code), self.plain(index).code);
-            let kind = if matches!(peel(&subscript.index), Expr::Range(_)) {
+            let kind = if is_range {
                 plain.kind
             } else {
                 plain.kind.item()
             };
             return Value::plain(parse_quote!(#code[#index]), kind);
         }
-        if let Expr::Range(range) = peel(&subscript.index) {
-            let (start, end) = self.bounds(&base, range);
+        if is_range {
+            let (start, end) = self.bounds(&base, &subscript.index);
             return self.subslice(base, start, end);
         }
         let index = match peel(&subscript.index) {
@@ -202,7 +212,10 @@ impl Lowerer {
         self.index(value)
     }
 
-    pub(super) fn bounds(&mut self, sequence: &Value, range: &syn::ExprRange) -> (Var, Var) {
+    pub(super) fn bounds(&mut self, sequence: &Value, range: &Expr) -> (Var, Var) {
+        let Expr::Range(range) = peel(range) else {
+            return self.bounds_of_value(sequence, range);
+        };
         let start = match &range.start {
             Some(start) => self.index_of(start),
             None => self.fixed_index(0),
@@ -216,6 +229,16 @@ impl Lowerer {
             }
         };
         (start, end)
+    }
+
+    fn bounds_of_value(&mut self, sequence: &Value, range: &Expr) -> (Var, Var) {
+        let (range, rt) = (self.expr(range), runtime(self.span));
+        let (range, len) = (self.plain(range).code, self.length(sequence));
+        let len = &self.vars[len].name;
+        let ends = Plain::new(parse_quote!(#rt::ends(#range, #len)), Kind::Unknown);
+        let ends = self.pin(ends).code;
+        let start = self.snapshot_index(parse_quote!(#ends.0));
+        (start, self.snapshot_index(parse_quote!(#ends.1)))
     }
 
     pub(super) fn element(&mut self, sequence: Value, index: Var) -> Value {
@@ -245,13 +268,14 @@ impl Lowerer {
     }
 
     fn reference(&mut self, reference: &syn::ExprReference) -> Value {
-        let (value, mutable) = (self.expr(&reference.expr), reference.mutability.is_some());
-        let is_temporary = !matches!(
-            peel(&reference.expr),
-            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)
+        let (value, mutable) = (
+            self.borrowed_expr(&reference.expr),
+            reference.mutability.is_some(),
         );
         match value {
-            Value::Place(_) | Value::Tuple(_) | Value::Maybe(..) if mutable && is_temporary => {
+            Value::Place(_) | Value::Tuple(_) | Value::Maybe(..)
+                if mutable && is_temporary(&reference.expr) =>
+            {
                 self.scratch(value).borrowed(true)
             }
             _ => value.borrowed(mutable),
@@ -274,7 +298,7 @@ impl Lowerer {
             let plain = self.plain(value);
             **end = grouped(&self.pin(plain).code);
         }
-        Value::plain(Expr::Range(range), Kind::Unknown)
+        Value::plain(Expr::Range(range), Kind::Range)
     }
 
     fn cast(&mut self, cast: &syn::ExprCast) -> Value {

@@ -33,7 +33,7 @@ impl Lowerer {
                 self.guess(&binary.left),
                 self.guess(&binary.right),
             ),
-            Expr::Index(index) if matches!(peel(&index.index), Expr::Range(_)) => {
+            Expr::Index(index) if self.guess(&index.index) == Kind::Range => {
                 self.guess(&index.expr).item().sequence()
             }
             Expr::Index(index) => self.guess(&index.expr).item(),
@@ -55,6 +55,7 @@ impl Lowerer {
             Expr::Macro(invocation) => vec_contents(&invocation.mac)
                 .map(|array| self.guess(&array))
                 .unwrap_or_default(),
+            Expr::Range(_) => Kind::Range,
             Expr::Struct(_) => Kind::Own,
             Expr::If(branch) => self.guess_block(&branch.then_branch),
             Expr::Block(block) => self.guess_block(&block.block),
@@ -92,6 +93,8 @@ impl Lowerer {
         }
         match name.as_str() {
             _ if listed(COUNTING_METHODS, &name) => Kind::Discrete,
+            "sum" | "product" | "collect" => turbofish_kind(call),
+            _ if receiver == Kind::Range && name != "clone" => Kind::Unknown,
             _ if listed(KEEPING_METHODS, &name) => receiver.or(call
                 .args
                 .first()
@@ -100,20 +103,23 @@ impl Lowerer {
             _ if rules::arity(&name).is_some() || name == "powi" => Kind::Float,
             "unwrap" | "expect" | "unwrap_or" => receiver.item(),
             "first" | "last" | "get" => receiver.item().optional(),
-            "sum" | "product" | "collect" => turbofish_kind(call),
             _ => Kind::Unknown,
         }
     }
 }
 
 pub fn turbofish_kind(call: &syn::ExprMethodCall) -> Kind {
+    turbofish_type(call).map(Kind::of).unwrap_or_default()
+}
+
+pub fn turbofish_type(call: &syn::ExprMethodCall) -> Option<&syn::Type> {
     match call
         .turbofish
         .as_ref()
         .and_then(|turbofish| turbofish.args.first())
     {
-        Some(syn::GenericArgument::Type(ty)) => Kind::of(ty),
-        _ => Kind::Unknown,
+        Some(syn::GenericArgument::Type(ty)) => Some(ty),
+        _ => None,
     }
 }
 

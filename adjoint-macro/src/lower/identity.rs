@@ -2,12 +2,12 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Expr, Item, Path, parse_quote};
+use syn::{Expr, Item, Path, parse_quote, parse_quote_spanned};
 
 use super::value::Value;
 use super::{Lowerer, runtime};
 use crate::ir::{Rhs, Role, Stmt, hygienic};
-use crate::spelling::{Kind, last_name};
+use crate::spelling::{Kind, has_reference, last_name};
 use crate::syntax::{peel, variable};
 
 /// On a reference to an `f64`, a method of the user's trait comes before the float's own. So this
@@ -43,7 +43,7 @@ impl Lowerer {
         }
     }
 
-    fn is_surely_a_value(&self, expr: &Expr) -> bool {
+    pub(super) fn is_surely_a_value(&self, expr: &Expr) -> bool {
         match peel(expr) {
             Expr::Binary(_) | Expr::Cast(_) | Expr::Lit(_) => true,
             Expr::Unary(unary) => matches!(unary.op, syn::UnOp::Neg(_)),
@@ -123,6 +123,37 @@ impl Lowerer {
             vec![place],
             quote_spanned!(hygienic(self.span)=> #rt::Contested::contest(it0, #call)),
         );
+    }
+
+    /// The library gathers items only in std's own ways, so a named type must be an alias for one.
+    pub(super) fn prove_type(&mut self, value: Value, ty: &syn::Type) -> Value {
+        let is_named = |kind: &Kind| matches!(kind, Kind::Named | Kind::Own);
+        let needs_proof = match Kind::of(ty) {
+            Kind::Tuple(parts) => parts.iter().any(is_named),
+            Kind::Optional(payload) => is_named(&payload),
+            kind => is_named(&kind),
+        };
+        let (rt, span) = (runtime(self.span), hygienic(self.span));
+        match value {
+            _ if !needs_proof || has_reference(ty) => value,
+            Value::Plain(plain) => {
+                let code = plain.code;
+                Value::plain(
+                    parse_quote_spanned!(span=> #rt::gathered::<#ty, _>(#code)),
+                    plain.kind,
+                )
+            }
+            Value::Place(_) | Value::Tuple(_) => {
+                let value = self.settle(value);
+                let place = self.place(value.clone());
+                self.prove(
+                    vec![place],
+                    quote_spanned!(span=> #rt::gathered_twin::<#ty, _>(it0)),
+                );
+                value
+            }
+            other => other,
+        }
     }
 
     pub(super) fn prove_viewable(&mut self, receiver: &Value) {

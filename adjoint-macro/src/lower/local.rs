@@ -4,8 +4,8 @@ use super::Lowerer;
 use super::pattern::untyped;
 use super::value::{Plain, Value};
 use crate::ir::Stmt;
-use crate::spelling::Kind;
-use crate::syntax::{Effects, bindings, named, peel};
+use crate::spelling::{Kind, any_token};
+use crate::syntax::{Effects, bindings, listed, named, peel};
 use quote::quote;
 use syn::spanned::Spanned;
 use syn::{Expr, Pat, parse_quote};
@@ -32,6 +32,13 @@ impl Lowerer {
             }
             other => self.expr(other),
         };
+        if let (Some(ty), false) = (ty, matches!(value, Value::Plain(_)))
+            && any_token(&init.expr, &mut |token| {
+                listed(super::method::GATHERERS, &token.to_string())
+            })
+        {
+            value = self.prove_type(value, ty);
+        }
         if is_marked {
             value = Value::Plain(self.plain(value));
         }
@@ -180,8 +187,6 @@ fn is_generator(pattern: &Pat, init: &Expr) -> bool {
     };
     let spelling = quote!(#pattern #maker).to_string().to_lowercase();
     let words: Vec<_> = spelling.split(|c: char| !c.is_alphabetic()).collect();
-    let is_named = |word: &&str| {
-        word.ends_with("rng") || crate::syntax::listed("lcg pcg xorshift splitmix", word)
-    };
+    let is_named = |word: &&str| word.ends_with("rng") || listed("lcg pcg xorshift splitmix", word);
     is_made_elsewhere && words.iter().any(is_named)
 }

@@ -5,13 +5,14 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, parse_quote};
 
 use super::Lowerer;
-use super::guess::turbofish_kind;
+use super::guess::{turbofish_kind, turbofish_type};
 use super::library::{self, Family};
-use super::value::Value;
+use super::operator::is_reference;
+use super::value::{Function, Value};
 use crate::ir::{Callee, Op, Rhs, Role, hygienic};
 use crate::rules;
 use crate::spelling::Kind;
-use crate::syntax::{grouped, integer_literal, listed, peel, root_variable};
+use crate::syntax::{grouped, integer_literal, is_temporary, listed, peel, root_variable};
 
 const FLOAT_TESTS: &str =
     "is_nan is_finite is_infinite is_normal is_subnormal is_sign_positive is_sign_negative";
@@ -20,6 +21,8 @@ const FLOAT_TESTS: &str =
 const RESOLVED_BY_TYPE: &str = "abs sqrt exp ln sin cos tanh recip floor round signum powi powf max \
     min clamp midpoint len is_empty push pop clear fill swap reverse first last get \
     map insert remove contains take replace filter or repeat append concat log trunc ceil";
+/// Methods whose result is of whatever type is asked for.
+pub const GATHERERS: &str = "collect sum product unzip partition try_into";
 const VIEWS: &str = "as_slice as_ref as_deref borrow";
 const MUTABLE_VIEWS: &str = "as_mut_slice as_mut as_deref_mut";
 
@@ -30,7 +33,18 @@ impl Lowerer {
             call.args.iter().collect::<Vec<_>>(),
         );
         let expected = turbofish_kind(call).or(std::mem::take(&mut self.expected));
+        if let (Expr::Range(range), "contains", [item]) =
+            (peel(&call.receiver), &*name, &arguments[..])
+        {
+            return self.within(call, range, item);
+        }
         let mut receiver = self.expr(&call.receiver);
+        // It may be a `&mut`, through which the float has changed since its copy was made.
+        if let (Value::Plain(plain), false) =
+            (&mut receiver, self.is_surely_a_value(&call.receiver))
+        {
+            plain.float = None;
+        }
         if matches!(&receiver, Value::Plain(plain) if library::takes_iterator(&name, &plain.kind, &arguments) && !crate::syntax::is_constant(&plain.code))
             && arguments.iter().any(|argument| !self.is_plain(argument))
             && let Value::Plain(plain) = &receiver
@@ -53,7 +67,33 @@ impl Lowerer {
         {
             receiver = self.scratch(receiver);
         }
-        self.method_on(call, receiver, &call.method, &arguments, expected)
+        let value = self.method_on(call, receiver, &call.method, &arguments, expected);
+        match turbofish_type(call) {
+            Some(ty) if listed(GATHERERS, &name) => self.prove_type(value, ty),
+            _ => value,
+        }
+    }
+
+    /// `(low..high).contains(item)` as the comparisons that it stands for.
+    fn within(&mut self, site: &impl ToTokens, range: &syn::ExprRange, item: &Expr) -> Value {
+        let (site, span) = (self.site(site), self.span);
+        let [low, high, x] =
+            ["low", "high", "item"].map(|hint| super::names::synthetic(hint, site, span));
+        let (start, end) = (range.start.iter(), range.end.iter());
+        let above = range.start.as_ref().map(|_| quote!(#low <= *#x));
+        let below = range.end.as_ref().map(|_| match range.limits {
+            syn::RangeLimits::HalfOpen(_) => quote!(*#x < #high),
+            syn::RangeLimits::Closed(_) => quote!(*#x <= #high),
+        });
+        let tests: Vec<_> = above.into_iter().chain(below).collect();
+        let holds = if tests.is_empty() {
+            quote!(true)
+        } else {
+            quote!(#(#tests)&&*)
+        };
+        self.expr(
+            &parse_quote!({ #(let #low = #start;)* #(let #high = #end;)* let #x = #item; #holds }),
+        )
     }
 
     /// The arguments mention active variables, but may still turn out passive, like `x.len()`.
@@ -164,6 +204,9 @@ impl Lowerer {
             self.prove_float_method(site, method);
             return Some(value);
         }
+        if let Some(value) = self.method_of_few(receiver, &name, arguments) {
+            return Some(value);
+        }
         // A matrix is no slice, so its entries are taken as a range.
         if let (Value::Place(place), _) = receiver.clone().peeled()
             && listed("as_slice as_mut_slice", &name)
@@ -205,8 +248,11 @@ impl Lowerer {
         // On a `Result`, these give their closure the error.
         let takes_error = name.ends_with("or_else")
             && matches!(arguments.first().map(|first| peel(first)), Some(Expr::Closure(closure)) if closure.inputs.len() == 1);
+        let takes_range = matches!(arguments, [index] if self.guess(index) == Kind::Range);
         let name = if takes_error {
             format!("{name}_error")
+        } else if takes_range && listed("get get_mut", &name) {
+            format!("{name}_range")
         } else {
             name
         };
@@ -220,6 +266,20 @@ impl Lowerer {
             Value::Plain(plain) if template.mutates() => {
                 return Some(self.write_active_to(&plain.code));
             }
+            ref option @ (Value::Borrowed(_, false) | Value::Maybe(..))
+                if template.mutates()
+                    && (matches!(option, Value::Maybe(..)) || is_reference(option, &self.vars)) =>
+            {
+                return Some(self.refuse("an `Option` of a reference to an active value cannot be changed; match on it, or copy its value"));
+            }
+            // An array's `map` works on a copy, so its closure may change the array.
+            Value::Place(place)
+                if name == "map"
+                    && template.family == Family::Sequence
+                    && self.is_writable(&place) =>
+            {
+                self.settle(Value::Place(place)).borrowed(false)
+            }
             Value::Place(place) if template.mutates() || template.family == Family::Sequence => {
                 Value::Place(place).borrowed(template.mutates())
             }
@@ -228,6 +288,46 @@ impl Lowerer {
             other => other,
         };
         Some(self.expand(site, template, vec![receiver], arguments))
+    }
+
+    /// The methods of options and of passive ranges that no template can state.
+    fn method_of_few(
+        &mut self,
+        receiver: &Value,
+        name: &str,
+        arguments: &[&Expr],
+    ) -> Option<Value> {
+        let (inner, kind) = (receiver.clone().peeled().0, self.kind(receiver));
+        Some(match (name, arguments, inner, kind) {
+            (
+                "iter" | "iter_mut",
+                [],
+                option @ (Value::Place(_) | Value::Maybe(..)),
+                Kind::Optional(_),
+            ) => Value::Iter(self.iter_of(option.borrowed(name == "iter_mut"))),
+            ("into_iter", [], _, Kind::Optional(_)) => Value::Iter(self.iter_of(receiver.clone())),
+            (
+                "as_mut" | "as_deref_mut",
+                [],
+                option @ Value::Place(_),
+                Kind::Optional(_) | Kind::Unknown,
+            ) => {
+                let present = self.is_present(&option);
+                let payload = self.payload_of(option).borrowed(true);
+                Value::Maybe(
+                    self.plain(present).code,
+                    Function::new(0, false, move |_, _| payload.clone()),
+                )
+            }
+            ("contains", [item], range @ Value::Plain(_), Kind::Range) => {
+                let operands = vec![range.borrowed(false), self.expr(item)];
+                self.ask_each_lane(operands, |sides| {
+                    let (range, item) = (&sides[0], &sides[1]);
+                    quote!(#range.contains(#item))
+                })
+            }
+            _ => return None,
+        })
     }
 
     fn float_method(
@@ -322,6 +422,7 @@ impl Lowerer {
         } else {
             Kind::Unknown
         };
+        let mut awaited = None;
         let receiver = match receiver.peeled() {
             (Value::Plain(plain), _) => {
                 // Whether the method changes its receiver cannot be seen from here.
@@ -333,30 +434,22 @@ impl Lowerer {
             }
             (inner, borrow) => {
                 let place = self.place(inner);
-                let is_mutable = matches!(
-                    self.vars[place.root].role,
-                    Role::Variable | Role::Reference { mutable: true }
-                );
-                Value::Place(place).borrowed(is_mutable && borrow != Some(false))
+                let is_mutable = self.is_writable(&place) && borrow != Some(false);
+                awaited = is_mutable.then(|| place.clone());
+                let is_free = !self.is_awaited(&place);
+                Value::Place(place).borrowed(is_mutable && is_free)
             }
         };
+        let depth = self.receivers.len();
+        self.receivers.extend(awaited);
         let mut values = self.operands(arguments.iter().copied());
-        if values.iter().any(|value| matches!(value, Value::Refused)) {
-            return Value::Refused;
-        }
+        let is_refused = values.iter().any(|value| matches!(value, Value::Refused));
         values.insert(0, receiver);
-        let generics = call.and_then(|call| call.turbofish);
-        self.annotated_call(
-            Callee::Method(method.clone(), generics.into_token_stream()),
-            values,
-            result,
-        )
+        let arguments = (!is_refused).then(|| self.arguments(values));
+        self.receivers.truncate(depth);
+        let generics = call.and_then(|call| call.turbofish).into_token_stream();
+        arguments.map_or(Value::Refused, |arguments| {
+            self.call_with(Callee::Method(method.clone(), generics), arguments, result)
+        })
     }
-}
-
-fn is_temporary(expr: &Expr) -> bool {
-    !matches!(
-        peel(expr),
-        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_)
-    )
 }

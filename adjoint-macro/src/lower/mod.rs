@@ -7,6 +7,7 @@ mod assign;
 mod build;
 mod call;
 mod checkpoint;
+mod closure;
 mod control;
 mod expr;
 mod guess;
@@ -18,6 +19,7 @@ mod macros;
 mod method;
 mod names;
 mod operator;
+mod order;
 mod pattern;
 mod value;
 
@@ -32,10 +34,11 @@ use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat};
 
 use self::assign::Slot;
+pub use self::checkpoint::is_checkpoint;
 use self::value::Value;
 use crate::emit::runtime;
 use crate::errors::Errors;
-use crate::ir::{Block, Function, Label, Rhs, Role, Stmt, Var, Vars};
+use crate::ir::{Block, Function, Label, Place, Rhs, Role, Stmt, Var, Vars};
 use crate::signature::{Mode, Parameter, Passing, Signature};
 use crate::spelling::{Kind, any_token};
 use crate::syntax::Effects;
@@ -133,6 +136,8 @@ struct Lowerer {
     depth: usize,
     /// The type that the enclosing `let` or function expects, for `sum` and `collect`.
     expected: Kind,
+    /// The receivers of the methods whose arguments are being lowered.
+    receivers: Vec<Place>,
     /// The methods that got the rule of `f64`, on what may be a reference.
     float_methods: Vec<Ident>,
     /// The parameters that are written as `f64`.
@@ -159,6 +164,7 @@ impl Lowerer {
             inlined: BTreeMap::new(),
             depth: 0,
             expected: Kind::Unknown,
+            receivers: Vec::new(),
             float_methods: Vec::new(),
             spelt_as_floats: Vec::new(),
             in_library: false,
@@ -291,6 +297,7 @@ impl Lowerer {
 
     fn push(&mut self, stmt: Stmt) {
         if !self.dead {
+            self.guard_receivers(&stmt);
             self.dead = matches!(stmt, Stmt::Break(_) | Stmt::Panic(_));
             self.block.stmts.push(stmt);
         }

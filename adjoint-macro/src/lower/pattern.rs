@@ -20,6 +20,9 @@ impl Lowerer {
     }
 
     pub(super) fn destructure(&mut self, pattern: &Pat, value: Value, mismatch: Mismatch) {
+        if let (Value::Tuple(_), Some(typed)) = (&value, with_typed_parts(pattern)) {
+            return self.destructure(&typed, value, mismatch);
+        }
         let (bare, ty) = untyped(pattern);
         let declared = ty.map(|ty| self.kind_of_type(ty)).unwrap_or_default();
         let value = match value {
@@ -99,6 +102,10 @@ impl Lowerer {
         match untyped(pattern).0 {
             Pat::Ident(binding) if is_binding(binding) && binding.subpat.is_none() => {
                 self.adopt(binding, plain, Some(&source))
+            }
+            // What it points to may have changed since the copies were made.
+            Pat::Reference(inner) if inner.mutability.is_some() => {
+                self.adopt_all(&inner.pat, part(plain.kind))
             }
             Pat::Reference(inner) => self.adopt_all(&inner.pat, plain),
             Pat::Guard(inner) => self.adopt_all(&inner.pat, plain),
@@ -345,6 +352,23 @@ pub fn untyped(pattern: &Pat) -> (&Pat, Option<&Type>) {
         Pat::Type(typed) => (&typed.pat, Some(&typed.ty)),
         _ => (pattern, None),
     }
+}
+
+/// `(a, b): (A, B)` as `(a: A, b: B)`, since a passive part may need its type.
+fn with_typed_parts(pattern: &Pat) -> Option<Pat> {
+    let (Pat::Tuple(tuple), Some(Type::Tuple(types))) = untyped(pattern) else {
+        return None;
+    };
+    let mut typed = tuple.clone();
+    for (part, ty) in typed.elems.iter_mut().zip(&types.elems) {
+        *part = Pat::Type(syn::PatType {
+            attrs: Vec::new(),
+            pat: Box::new(part.clone()),
+            colon_token: Default::default(),
+            ty: Box::new(ty.clone()),
+        });
+    }
+    (!tuple.elems.iter().any(is_rest)).then_some(Pat::Tuple(typed))
 }
 
 fn is_binding(binding: &syn::PatIdent) -> bool {

@@ -45,6 +45,8 @@ pub struct Plain {
 pub struct Function {
     pub arity: usize,
     pub has_effects: bool,
+    /// It owns variables that it changes.
+    pub has_state: bool,
     pub body: Rc<Inline>,
 }
 
@@ -59,19 +61,26 @@ impl Function {
         Self {
             arity,
             has_effects,
+            has_state: false,
             body: Rc::new(body),
+        }
+    }
+}
+
+impl Plain {
+    pub fn new(code: Expr, kind: Kind) -> Self {
+        Self {
+            code,
+            kind,
+            index: None,
+            float: None,
         }
     }
 }
 
 impl Value {
     pub fn plain(code: Expr, kind: Kind) -> Self {
-        Self::Plain(Plain {
-            code,
-            kind,
-            index: None,
-            float: None,
-        })
+        Self::Plain(Plain::new(code, kind))
     }
 
     pub fn unit() -> Self {

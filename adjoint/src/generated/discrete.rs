@@ -1,5 +1,7 @@
 //! Integers, truth values and text: types with no float in them, which are their own twins.
 
+use std::ops::{Bound, RangeBounds};
+
 use super::{AsFloat, Blank, Cast, Convert, Inert, MAX_LANES, Mismatch, Sink, Twin};
 use crate::Differentiable;
 use crate::scalar::Scalar;
@@ -222,6 +224,22 @@ pub fn count_through<T: Integer>(start: T, end: T) -> usize {
     start
         .count_to(end)
         .saturating_add(usize::from(start <= end))
+}
+
+/// Where `range` starts and ends in a slice of length `len`.
+#[inline(always)]
+pub fn ends(range: impl RangeBounds<usize>, len: usize) -> (usize, usize) {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&before) => before + 1,
+        Bound::Unbounded => 0,
+    };
+    let end = match range.end_bound() {
+        Bound::Included(&last) => last + 1,
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => len,
+    };
+    (start, end)
 }
 
 /// A twin on its way into a field.

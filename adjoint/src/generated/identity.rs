@@ -6,6 +6,22 @@ use super::{Inert, Twin};
 #[inline(always)]
 pub fn must_be_the_function_of_std<T>(_: &T, _: &T) {}
 
+#[diagnostic::on_unimplemented(
+    message = "in active code this gives a `{Self}`, and cannot give a `{Wanted}`",
+    note = "gather the items into a `Vec` or a number, or use a loop"
+)]
+pub trait GatheredAs<Wanted> {}
+
+impl<T> GatheredAs<T> for T {}
+
+#[inline(always)]
+pub fn gathered<Wanted, T: GatheredAs<Wanted>>(value: T) -> T {
+    value
+}
+
+#[inline(always)]
+pub fn gathered_twin<Wanted, T: Twin<Primal: GatheredAs<Wanted>>>(_: &T) {}
+
 /// With these imported by a glob, a macro of the user's of the same name is an ambiguity.
 pub mod std_macros {
     pub use std::{assert, matches, vec};

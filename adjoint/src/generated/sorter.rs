@@ -54,6 +54,18 @@ impl Sorter {
         run.start += 1;
     }
 
+    /// Turns the sorted order into the one that std's `select_nth_unstable_by` leaves, by running
+    /// that on the items' ranks. `ties` tells for each sorted item whether the next equals it.
+    pub fn __select(&mut self, nth: usize, ties: &[bool]) {
+        let mut ranks = vec![0; self.runs.len()];
+        for (pair, &is_tie) in self.runs.windows(2).zip(ties) {
+            ranks[pair[1]] = ranks[pair[0]] + usize::from(!is_tie);
+        }
+        self.runs = (0..ranks.len()).collect();
+        self.runs
+            .select_nth_unstable_by_key(nth, |&item| ranks[item]);
+    }
+
     /// Where the item that belongs at `position` was.
     pub fn __source(&self, position: usize) -> usize {
         self.runs[position]

@@ -25,7 +25,7 @@ impl Lowerer {
         }
         if matches!(iter, Iter::Cursor(..))
             && listed(
-                "any all find find_map position nth next_back try_fold",
+                "any all find find_map position rposition rfind nth next_back try_fold",
                 name,
             )
         {
@@ -34,6 +34,13 @@ impl Lowerer {
             ));
         }
         let iter = self.iter_of(Value::Iter(iter));
+        match (name, &iter) {
+            ("len", Iter::Indexed(Indexed { len: Some(len), .. })) => return self.var_value(*len),
+            ("len", _) if iter.has_effects() => {
+                return self.refuse("this iterator's length is not known without running it; take that of its source");
+            }
+            _ => {}
+        }
         if let Iter::Indexed(indexed) = &iter
             && let Some(adapted) = self.adapt_indexed(indexed.clone(), name, arguments)
         {
@@ -89,10 +96,7 @@ impl Lowerer {
             };
             arguments.push(other);
         }
-        let source = match source {
-            Iter::Native(plain) => Iter::Native(self.pin(plain)),
-            other => other,
-        };
+        let source = self.pin_iter(source);
         Value::Iter(Iter::Adapted(Rc::new(Adapted {
             template,
             site: self.site(site),
@@ -103,11 +107,17 @@ impl Lowerer {
 
     fn zip(&mut self, left: Indexed, right: Indexed) -> Indexed {
         let len = self.shorter(left.len, right.len);
+        let is_computed = left.is_computed || right.is_computed;
         let pairs = left.map(right.has_effects, move |this, index, left| {
             let left = this.settle(left);
             Value::Tuple(vec![left, (right.item)(this, index)])
         });
-        Indexed { len, ..pairs }
+        Indexed {
+            len,
+            is_computed,
+            is_cut: true,
+            ..pairs
+        }
     }
 
     fn adapt_indexed(
@@ -119,11 +129,13 @@ impl Lowerer {
         Some(match (name, arguments) {
             ("map", [function]) => {
                 let function = self.function_of(function, 1);
-                source.map(function.has_effects, move |this, _, item| {
-                    (function.body)(this, vec![item])
-                })
+                source
+                    .computed()
+                    .map(function.has_effects, move |this, _, item| {
+                        (function.body)(this, vec![item])
+                    })
             }
-            ("copied" | "cloned", []) => source.map(false, |_, _, item| match item {
+            ("copied" | "cloned", []) => source.computed().map(false, |_, _, item| match item {
                 Value::Plain(Plain { code, kind, .. }) => {
                     Value::plain(parse_quote!((#code).clone()), kind)
                 }
@@ -136,10 +148,14 @@ impl Lowerer {
                 let count = self.index_of(count);
                 Indexed {
                     len: self.shorter(source.len, Some(count)),
+                    is_cut: true,
                     ..source
                 }
             }
             ("rev", []) => {
+                if source.has_effects && source.is_cut {
+                    self.refuse("going backwards, std would also run the closure for the items that were cut off; `collect` them into a `Vec` first");
+                }
                 let (len, one) = (source.len?, self.fixed_index(1));
                 source.select(Some(len), move |this, index| {
                     let after = this.offset(Op::Sub, len, index);

@@ -32,6 +32,10 @@ pub struct Indexed {
     /// `None` if it is endless.
     len: Option<Var>,
     has_effects: bool,
+    /// Whether an item depends on more than its position, so that it matters when it is lowered.
+    is_computed: bool,
+    /// Whether items at the end have been cut off.
+    is_cut: bool,
     item: Rc<Item>,
 }
 
@@ -51,6 +55,8 @@ impl Indexed {
         Self {
             len,
             has_effects: false,
+            is_computed: false,
+            is_cut: false,
             item: Rc::new(item),
         }
     }
@@ -61,14 +67,15 @@ impl Indexed {
         len: Option<Var>,
         position: impl Fn(&mut Lowerer, Var) -> Var + 'static,
     ) -> Self {
+        let source = self.item.clone();
         let item = move |this: &mut Lowerer, index| {
             let index = position(this, index);
-            (self.item)(this, index)
+            source(this, index)
         };
         Self {
             len,
-            has_effects: self.has_effects,
             item: Rc::new(item),
+            ..self
         }
     }
 
@@ -77,14 +84,22 @@ impl Indexed {
         has_effects: bool,
         change: impl Fn(&mut Lowerer, Var, Value) -> Value + 'static,
     ) -> Self {
+        let source = self.item.clone();
         let item = move |this: &mut Lowerer, index| {
-            let value = (self.item)(this, index);
+            let value = source(this, index);
             change(this, index, value)
         };
         Self {
-            len: self.len,
             has_effects: self.has_effects || has_effects,
             item: Rc::new(item),
+            ..self
+        }
+    }
+
+    fn computed(self) -> Self {
+        Self {
+            is_computed: true,
+            ..self
         }
     }
 }
@@ -131,11 +146,20 @@ impl Lowerer {
         Iter::Cursor(indexed, cursor)
     }
 
-    /// The item is lowered where the `Option` is opened, which a user may do never or twice.
+    /// Evaluates the passive code that `iter` runs over now.
+    pub(in crate::lower) fn pin_iter(&mut self, iter: Iter) -> Iter {
+        match iter {
+            Iter::Native(plain) => Iter::Native(self.pin(plain)),
+            other => other,
+        }
+    }
+
+    /// An item is lowered where its `Option` is opened, so that it can be a reference. A user may
+    /// do that late, never or twice, so a computed one is lowered here.
     pub(in crate::lower) fn next_of(&mut self, iter: Iter, by_user: bool) -> Value {
         let (indexed, cursor) = match self.with_cursor(iter) {
-            Iter::Cursor(indexed, cursor) if !(indexed.has_effects && by_user) => (indexed, cursor),
-            _ => return self.refuse("`next` needs an iterator over a slice or a range, with no filter and no side effect; use `find` or a `for` loop, or `collect` it first"),
+            Iter::Cursor(indexed, cursor) => (indexed, cursor),
+            _ => return self.refuse("`next` needs an iterator over a slice or a range, with no filter; use `find` or a `for` loop, or `collect` it first"),
         };
         let index = self.snapshot_index(parse_quote!(#cursor + 0));
         self.push(Stmt::Run(parse_quote!(#cursor += 1)));
@@ -143,10 +167,12 @@ impl Lowerer {
             let (index, len) = (&self.vars[index].name, &self.vars[len].name);
             parse_quote!(#index < #len)
         });
-        Value::Maybe(
-            present,
-            Function::new(0, false, move |this, _| (indexed.item)(this, index)),
-        )
+        let is_due = by_user && indexed.is_computed;
+        let item = Function::new(0, false, move |this, _| (indexed.item)(this, index));
+        match Value::Maybe(present, item) {
+            next if is_due => Value::Place(self.twin(next).into()),
+            next => next,
+        }
     }
 
     pub(in crate::lower) fn size_hint(&self, iter: &Iter) -> Value {

@@ -40,6 +40,9 @@ impl Lowerer {
                     Value::Refused
                 }))
             }
+            (option, borrow) if matches!(self.kind(&option), Kind::Optional(_)) => {
+                Iter::Indexed(self.payloads(option, borrow))
+            }
             (sequence, None) => {
                 let copy = self.twin(sequence);
                 Iter::Indexed(self.elements(Value::Place(copy.into()), None))
@@ -184,6 +187,21 @@ impl Lowerer {
                 index: Some(index),
                 float: None,
             })
+        })
+    }
+
+    /// The one item of an `Option` or a `Result`, if there is one.
+    fn payloads(&mut self, option: Value, borrow: Option<bool>) -> Indexed {
+        let option = if borrow.is_none() {
+            self.settle(option)
+        } else {
+            option
+        };
+        let present = self.is_present(&option);
+        let present = grouped(&self.plain(present).code);
+        let len = self.snapshot_index(parse_quote!(usize::from(#present)));
+        Indexed::new(Some(len), move |this, _| {
+            this.payload_of(option.clone()).reborrowed(borrow)
         })
     }
 

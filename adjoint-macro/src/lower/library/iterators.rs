@@ -126,8 +126,30 @@ pub const CONSUMERS: Table = table! {
         }
         (kept, others)
     };
-    max_by_key => |items, f| items.reduce(|best, item| if f(&best) > f(&item) { best } else { item });
-    min_by_key => |items, f| items.reduce(|best, item| if f(&best) > f(&item) { item } else { best });
+    max_by_key => |items, f| {
+        let (mut best, mut highest) = (None, None);
+        for item in items {
+            let key = f(&item);
+            if highest.as_ref().is_none_or(|highest| key >= *highest) { (best, highest) = (Some(item), Some(key)); }
+        }
+        best
+    };
+    min_by_key => |items, f| {
+        let (mut best, mut lowest) = (None, None);
+        for item in items {
+            let key = f(&item);
+            if lowest.as_ref().is_none_or(|lowest| key < *lowest) { (best, lowest) = (Some(item), Some(key)); }
+        }
+        best
+    };
+    max => |items| items.reduce(|best, item| if best > item { best } else { item });
+    min => |items| items.reduce(|best, item| if best > item { item } else { best });
+    rfold => |items, start, f| items.rev().fold(start, f);
+    rfind => |items, f| items.rev().find(f);
+    rposition => |items, f| 'found: {
+        for (i, item) in items.enumerate().rev() { if f(item) { break 'found Some(i); } }
+        None
+    };
     unzip => |items| {
         let (mut lefts, mut rights) = (Vec::new(), Vec::new());
         for (left, right) in items {

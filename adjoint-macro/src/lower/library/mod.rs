@@ -66,7 +66,7 @@ impl Template {
     /// How many arguments the source passes to its function `f`.
     fn function_arity(self) -> usize {
         if listed(
-            "fold try_fold reduce scan max_by min_by sort_by sort_unstable_by",
+            "fold rfold try_fold reduce scan max_by min_by sort_by sort_unstable_by is_sorted_by dedup_by select_nth_unstable_by",
             self.name,
         ) {
             2
@@ -108,7 +108,7 @@ pub fn function(owner: &str, name: &str, arguments: usize) -> Option<Template> {
 /// Whether a method of a passive receiver of `kind` is one of `Iterator`'s.
 pub fn takes_iterator(name: &str, kind: &Kind, arguments: &[&Expr]) -> bool {
     let is_known = |family| method(family, name, arguments.len()).is_some();
-    *kind == Kind::Unknown
+    matches!(kind, Kind::Unknown | Kind::Range)
         && !listed("max min", name)
         && (is_known(Family::Adaptor) || is_known(Family::Consumer))
 }
@@ -167,15 +167,15 @@ impl Lowerer {
             .zip(arguments)
             .map(|(parameter, argument)| match parameter {
                 "otherwise" => Value::Function(self.function_of(argument, 0)),
-                "range" => match (peel(argument), known.first()) {
-                    (Expr::Range(range), Some(sequence)) => {
-                        let (start, end) = self.bounds(sequence, range);
-                        Value::Tuple(vec![self.var_value(start), self.var_value(end)])
-                    }
-                    _ => self.refuse_at(argument, "write the range out here, as in `1..3`"),
-                },
+                "range" => {
+                    let (start, end) = self.bounds(&known[0], argument);
+                    Value::Tuple(vec![self.var_value(start), self.var_value(end)])
+                }
                 "f" => Value::Function(self.function_of(argument, template.function_arity())),
-                "other" | "mut other" => Value::Iter(self.iterable(argument)),
+                "other" | "mut other" => {
+                    let other = self.iterable(argument);
+                    Value::Iter(self.pin_iter(other))
+                }
                 _ => {
                     let value = self.expr(argument);
                     // A passive variable that is lent to a template which writes must be a twin.

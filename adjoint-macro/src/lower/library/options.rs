@@ -43,6 +43,12 @@ pub const METHODS: Table = table! {
         Ok(value) => Ok(value),
         Err(error) => Err(f(error)),
     };
+    get_or_insert => |target, value| target.get_or_insert_with(|| value);
+    get_or_insert_with => |target, f| {
+        if target.is_none() { *target = Some(f()); }
+        let Some(value) = target else { ::core::unreachable!() };
+        value
+    };
     take => |target| {
         let old = *target;
         *target = None;

@@ -10,6 +10,11 @@ pub const OF_SLICES: Table = table! {
     last_mut => |target| __adjoint_maybe(target.len() > 0, &mut target[target.len().wrapping_sub(1)]);
     get => |items, i: usize| __adjoint_maybe(i < items.len(), &items[i]);
     get_mut => |target, i: usize| __adjoint_maybe(i < target.len(), &mut target[i]);
+    get_range => |items, range| __adjoint_maybe(range.0 <= range.1 && range.1 <= items.len(), &items[range.0..range.1]);
+    get_mut_range => |target, range| {
+        __adjoint_maybe(range.0 <= range.1 && range.1 <= target.len(), &mut target[range.0..range.1])
+    };
+    split_at_checked => |items, middle: usize| __adjoint_maybe(middle <= items.len(), (&items[..middle], &items[middle..]));
     split_at => |items, middle: usize| (&items[..middle], &items[middle..]);
     split_at_mut => |target, middle: usize| (&mut target[..middle], &mut target[middle..]);
     split_first => |items| __adjoint_maybe(items.len() > 0, (&items[0], &items[1..]));
@@ -23,6 +28,8 @@ pub const OF_SLICES: Table = table! {
         __adjoint_maybe(target.len() > 0, (&mut target[last], &mut target[..last]))
     };
     contains => |items, wanted| items.iter().any(|item| *item == *wanted);
+    is_sorted => |items| items[..].windows(2).all(|pair| pair[0] <= pair[1]);
+    is_sorted_by => |items, f| items[..].windows(2).all(|pair| f(&pair[0], &pair[1]));
     concat | as_flattened => |items| items.iter().flatten().cloned().collect();
     repeat => |items, count: usize| (0..count).flat_map(|_| items.iter().cloned()).collect();
     partition_point => |items, f| {
@@ -87,6 +94,25 @@ pub const OF_SLICES: Table = table! {
             target[i] = unsorted[sorter.__source(i)];
         }
     };
+    select_nth_unstable_by => |target, nth: usize, f| {
+        let mut sorter = ::adjoint::__private::Sorter::__new(target.len());
+        while let Some((later, earlier)) = sorter.__question() {
+            let is_less = f(&target[later], &target[earlier]) == ::core::cmp::Ordering::Less;
+            sorter.__answer(is_less);
+        }
+        let mut ties = Vec::new();
+        for i in 1..target.len() {
+            let (earlier, later) = (sorter.__source(i - 1), sorter.__source(i));
+            let is_tie = f(&target[earlier], &target[later]) == ::core::cmp::Ordering::Equal;
+            ties.push(is_tie);
+        }
+        sorter.__select(nth, &ties);
+        let unsorted = target.to_vec();
+        for i in 0..unsorted.len() {
+            target[i] = unsorted[sorter.__source(i)];
+        }
+        (&mut target[..nth], &mut target[nth], &mut target[nth + 1..])
+    };
     sort_by_key | sort_unstable_by_key => |target, f| target[..].sort_by(|a, b| {
         let (a, b): (_, _) = (f(a), f(b));
         if a < b { ::core::cmp::Ordering::Less } else { ::core::cmp::Ordering::Greater }
@@ -146,6 +172,14 @@ pub const OF_OWNERS: Table = table! {
             target.push(value);
         }
     };
+    resize_with => |target, len: usize, f| {
+        target.truncate(len);
+        for _ in target.len()..len {
+            target.push(f());
+        }
+    };
+    clone_from => |target, source| *target = source.clone();
+    extend_from_within => |target, range| for i in range.0..range.1 { target.push(target[i]); };
     extend | extend_from_slice => |target, other| for item in other { target.push(item); };
     append => |target, target_too| {
         target.extend(target_too.iter());
@@ -162,20 +196,22 @@ pub const OF_OWNERS: Table = table! {
         target.truncate(target.len() - drained.len());
         drained.into_iter()
     };
-    retain => |target, f| {
+    retain => |target, f| target.retain_mut(|item| f(&*item));
+    retain_mut => |target, f| {
         let mut kept = 0_usize;
         for i in 0..target.len() {
-            if f(&target[i]) {
+            if f(&mut target[i]) {
                 target[kept] = target[i];
                 kept += 1;
             }
         }
         target.truncate(kept);
     };
-    dedup => |target| {
+    dedup => |target| target.dedup_by(|later, earlier| *later == *earlier);
+    dedup_by => |target, f| {
         let mut kept = 0_usize;
         for i in 0..target.len() {
-            if kept == 0 || target[i] != target[kept - 1] {
+            if kept == 0 || !f(&mut target[i], &mut target[kept - 1]) {
                 target[kept] = target[i];
                 kept += 1;
             }
