@@ -4,3 +4,9 @@
 fn each_refusal_has_its_message() {
     trybuild::TestCases::new().compile_fail("../tests/ui/*.rs");
 }
+
+#[cfg(feature = "nalgebra")]
+#[test]
+fn each_refusal_of_matrices_has_its_message() {
+    trybuild::TestCases::new().compile_fail("../tests/ui/nalgebra/*.rs");
+}

@@ -51,4 +51,15 @@ fn calls_back(mut x: f64, step: impl Fn(f64) -> f64) -> f64 {
     x
 }
 
+#[adjoint]
+fn endless(mut x: f64) -> f64 {
+    #[checkpoint(3)]
+    loop {
+        x *= 0.5;
+        if x < 1.0 {
+            return x;
+        }
+    }
+}
+
 fn main() {}

@@ -44,7 +44,14 @@ fn active_error(x: f64) -> Result<f64, f64> {
 
 #[adjoint]
 fn active_range(x: f64) -> f64 {
-    if (0.0..x).contains(&1.0) { x } else { 0.0 }
+    let band = 0.0..x;
+    band.end
+}
+
+#[adjoint]
+fn own_static(x: f64) -> f64 {
+    static SCALE: f64 = 2.0;
+    SCALE * x
 }
 
 #[adjoint]

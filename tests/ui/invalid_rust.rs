@@ -9,9 +9,12 @@ fn leaves(x: f64) {
 
 #[adjoint]
 fn continues(mut x: f64) {
-    if x > 0.0 {
+    'block: {
         x *= x;
-        continue 'nowhere;
+        if x > 0.0 {
+            break 'block;
+        }
+        continue 'block;
     }
 }
 
@@ -43,6 +46,17 @@ fn halves(mut x: f64) {
     for _ in 0.5..1.5 {
         x *= x;
     }
+}
+
+#[derive(Differentiable)]
+struct Counted {
+    value: f64,
+    count: usize,
+}
+
+#[adjoint]
+fn mixes_up_fields(counted: &mut Counted) {
+    counted.value = counted.count;
 }
 
 fn main() {}

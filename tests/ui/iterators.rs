@@ -11,15 +11,6 @@ fn mutable_adaptor(x: &[f64]) -> f64 {
 }
 
 #[adjoint]
-fn next_after_filter(x: &[f64]) -> f64 {
-    let mut squares = x.iter().map(|x| {
-        print!(".");
-        x * x
-    });
-    squares.next().unwrap()
-}
-
-#[adjoint]
 fn lent(x: &[f64]) -> f64 {
     let (mut items, mut total) = (x.iter(), 0.0);
     for item in &mut items {
@@ -43,7 +34,7 @@ fn other_collection(x: &[f64]) -> f64 {
 
 #[adjoint]
 fn no_rule(x: &[f64]) -> f64 {
-    x.iter().rfold(0.0, |total, x| total + x)
+    *x.iter().peekable().last().unwrap()
 }
 
 #[adjoint]

@@ -42,4 +42,14 @@ fn passive_output(x: f64) -> f64 {
     out
 }
 
+#[adjoint]
+fn weighted(x: f64, #[passive] weight: impl Fn(f64) -> f64) -> f64 {
+    x * weight(1.0)
+}
+
+#[adjoint]
+fn closure_to_passive(x: f64) -> f64 {
+    weighted(x, |time| 0.5 * time)
+}
+
 fn main() {}

@@ -8,8 +8,8 @@ use super::{Field, Shape, Variant};
 use crate::emit::{quiet, rt};
 use crate::spelling::{is_passive, names};
 
-fn gradient_type(field: &Field) -> Option<TokenStream> {
-    let (rt, ty) = (rt(), &field.ty);
+fn gradient_type(field: &Field, ty: &impl quote::ToTokens) -> Option<TokenStream> {
+    let rt = rt();
     (!field.is_marked).then(|| {
         if field.is_inert() {
             code!(())
@@ -111,19 +111,28 @@ pub(super) fn items(shape: &Shape) -> (TokenStream, TokenStream) {
         let zero = shape.each_variant(&code!(self), name, |variant, _| {
             with(variant, &gradient, |position, kept| match field(position) {
                 _ if kept.is_inert() => code!(()),
-                field => code!(#rt::Differentiable::zero_gradient(#field)),
+                field => {
+                    let ty = &kept.checked;
+                    code!(<#ty as #rt::Differentiable>::zero_gradient(#field))
+                }
             })
         });
         let pair = shape.each_variant(&code!(self), name, |variant, _| {
             let active = variant.fields.iter().enumerate().filter(|(_, field)| !field.is_inert());
             let pairs = active.map(|(position, active)| {
                 let (field, entry, member) = (field(position), entry(position), Shape::bar_member(variant, active));
-                code!(#rt::Differentiable::pair::<__S>(#field, #entry, &mut bar.#member, visit)?;)
+                let ty = &active.checked;
+                code!(<#ty as #rt::Differentiable>::pair::<__S>(#field, #entry, &mut bar.#member, visit)?;)
             });
             let pattern = entries(variant);
             code!(let #pattern = gradient else { return ::core::result::Result::Err(#rt::Mismatch::Variant) }; #(#pairs)*)
         });
-        let declaration = shape.declaration(&gradient, &own, gradient_type);
+        // The documentation shows each field's type as it was written.
+        let shown = shape.declaration(&gradient, &own, |field| gradient_type(field, &field.ty));
+        let checked = shape.declaration(&gradient, &own, |field| {
+            gradient_type(field, &field.checked)
+        });
+        let declaration = code!(#[cfg(doc)] #shown #[cfg(not(doc))] #[doc = #doc] #quiet #checked);
         (declaration, code!(#gradient #arguments), clone, zero, pair)
     };
 

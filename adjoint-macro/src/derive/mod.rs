@@ -6,11 +6,12 @@ mod gradient;
 mod twin;
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, format_ident};
+use quote::{ToTokens, format_ident, quote_spanned};
+use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Fields, Generics, Member, Type, Visibility, parse_quote};
 
 use crate::emit::{numbered, quiet, rt};
-use crate::spelling::{bare, is_passive, map_tokens, names, type_arguments};
+use crate::spelling::{Kind, bare, is_passive, map_tokens, names, type_arguments};
 
 pub fn derive(tokens: TokenStream) -> syn::Result<TokenStream> {
     let shape = Shape::of(syn::parse2(tokens)?)?;
@@ -60,6 +61,8 @@ struct Field {
     member: Member,
     visibility: Visibility,
     ty: Type,
+    /// `ty` again, as [`checked`] gives it.
+    checked: TokenStream,
     is_marked: bool,
 }
 
@@ -71,10 +74,7 @@ impl Field {
     }
 
     fn twin(&self) -> TokenStream {
-        let (rt, ty) = (
-            crate::emit::runtime(syn::spanned::Spanned::span(&self.ty)),
-            &self.ty,
-        );
+        let (rt, ty) = (crate::emit::runtime(self.ty.span()), &self.checked);
         if self.is_inert() {
             code!(#rt::Passive<#ty, __S>)
         } else {
@@ -83,8 +83,35 @@ impl Field {
     }
 }
 
+/// The type of `field`, by way of a constant that compiles only if the type suits the field.
+/// If it does not, rustc reports that once, and is silent about all the items that mention it.
+fn checked(field: &Field) -> TokenStream {
+    let (ty, span) = (&field.ty, crate::ir::hygienic(field.ty.span()));
+    let rt = crate::emit::runtime(span);
+    let check = Ident::new(
+        if field.is_inert() {
+            "passive_field"
+        } else {
+            "active_field"
+        },
+        span,
+    );
+    quote_spanned!(span=> #rt::Checked<#ty, { #rt::#check::<#ty>() }>)
+}
+
+fn is_generic(ty: &Type, generics: &Generics) -> bool {
+    let types = generics.type_params().map(|parameter| &parameter.ident);
+    let mut parameters = types.chain(generics.const_params().map(|parameter| &parameter.ident));
+    parameters.any(|parameter| names(ty, &parameter.to_string()))
+}
+
 impl Variant {
-    fn new(name: Option<Ident>, style: Fields, own_type: &TokenStream) -> Self {
+    fn new(
+        name: Option<Ident>,
+        style: Fields,
+        own_type: &TokenStream,
+        generics: &Generics,
+    ) -> Self {
         let fields = style.iter().zip(style.members()).map(|(field, member)| {
             let ty = map_tokens(field.ty.to_token_stream(), &|token| {
                 if token.to_string() == "Self" {
@@ -97,12 +124,19 @@ impl Variant {
                 .attrs
                 .iter()
                 .any(|attribute| attribute.path().is_ident("passive"));
-            Field {
+            let mut field = Field {
                 member,
                 visibility: field.vis.clone(),
                 ty: parse_quote!(#ty),
+                checked: ty,
                 is_marked,
+            };
+            let kind = Kind::of(&field.ty);
+            let is_plain = kind == Kind::Float || kind == Kind::Float.sequence();
+            if !is_plain && !is_generic(&field.ty, generics) {
+                field.checked = checked(&field);
             }
+            field
         });
         Self {
             name,
@@ -169,11 +203,18 @@ impl Shape {
         let (name, (_, arguments, _)) = (input.ident, input.generics.split_for_impl());
         let (own_type, is_enum) = (code!(#name #arguments), matches!(input.data, Data::Enum(_)));
         let variants = match input.data {
-            Data::Struct(data) => vec![Variant::new(None, data.fields, &own_type)],
+            Data::Struct(data) => vec![Variant::new(None, data.fields, &own_type, &input.generics)],
             Data::Enum(data) if !data.variants.is_empty() => data
                 .variants
                 .into_iter()
-                .map(|variant| Variant::new(Some(variant.ident), variant.fields, &own_type))
+                .map(|variant| {
+                    Variant::new(
+                        Some(variant.ident),
+                        variant.fields,
+                        &own_type,
+                        &input.generics,
+                    )
+                })
                 .collect(),
             _ => {
                 return Err(syn::Error::new(

@@ -124,7 +124,7 @@ fn constructors(shape: &Shape) -> TokenStream {
         let mut fields: Vec<_> = variant.fields.iter().zip(variant.names("field")).collect();
         fields.sort_by_key(|(field, _)| member_name(&field.member));
         let parameters = fields.iter().map(|(field, name)| {
-            let ty = if field.is_inert() { field.twin() } else { lifting.owned(&field.ty) };
+            let ty = if field.is_inert() || !super::is_generic(&field.ty, &shape.generics) { field.twin() } else { lifting.owned(&field.ty) };
             code!(#name: #ty)
         });
         let (function, built) = (constructor(variant.name.as_ref(), name.span()), variant.pattern(&twin, "field"));

@@ -311,12 +311,12 @@ impl Lowerer {
         if let Value::Maybe(condition, _) = option {
             return Value::plain(condition.clone(), Kind::Discrete);
         }
-        let place = self.place(option.clone());
+        let (place, rt) = (self.place(option.clone()), runtime(self.span));
         self.inspect(
             Role::Plain,
             Kind::Discrete,
             vec![place],
-            quote_spanned!(hygienic(self.span)=> it0.__is_Some()),
+            quote_spanned!(hygienic(self.span)=> #rt::Variants::__is_Some(it0)),
         )
     }
 

@@ -112,6 +112,10 @@ impl<T: Convert, E: Clone + 'static> Convert for Result<T, Inert<E>> {
 const TESTED: &str = "the variant was tested first";
 
 /// The accessors that the derive gives every enum's twin.
+#[diagnostic::on_unimplemented(
+    message = "this was taken for an `Option` or a `Result`, but it is not one",
+    note = "to call a method of your own of this name, write `Type::method(value, …)`"
+)]
 pub trait Variants: Payload {
     fn __is_Some(&self) -> bool;
     fn __Some_0(&self) -> &Self::Value;
@@ -121,6 +125,19 @@ pub trait Payload {
     type Value;
     fn __Some_0_mut(&mut self) -> &mut Self::Value;
 }
+
+/// Spares the user more errors where a struct was taken for an `Option`, which [`Variants`] refuses.
+pub trait NoPayload: super::Record {
+    fn __Some_0<T>(&self) -> &T {
+        unreachable!("{TESTED}")
+    }
+
+    fn __Some_0_mut<T>(&mut self) -> &mut T {
+        unreachable!("{TESTED}")
+    }
+}
+
+impl<T: super::Record> NoPayload for T {}
 
 macro_rules! payloads {
     ($([$($generics:tt)*] $type:ty),*) => {$(

@@ -58,7 +58,7 @@ pub use crate::{Differentiable, rules};
 /// The traits whose methods generated code calls.
 pub mod prelude {
     pub use super::{
-        Accumulate as _, Keep as _, Lend as _, Lift as _, Payload as _, Read as _, Shape as _,
-        Variants as _,
+        Accumulate as _, Keep as _, Lend as _, Lift as _, NoPayload as _, Payload as _, Read as _,
+        Shape as _, Variants as _,
     };
 }

@@ -291,3 +291,24 @@ pub fn repeat<T: Clone, const N: usize>(value: T) -> [T; N] {
 pub fn default<T: Twin<Primal: Default>>() -> T {
     T::embed(T::Primal::default())
 }
+
+/// `T`, unless `CHECK` does not compile.
+pub type Checked<T, const CHECK: bool> = <super::Exempt<CHECK> as super::Unless<T>>::Type;
+
+pub const fn active_field<T: Differentiable>() -> bool {
+    false
+}
+
+pub const fn passive_field<T: PassiveField>() -> bool {
+    false
+}
+
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a passive field",
+    note = "the sweeps work on a copy, so it must be `Clone` and `Send`",
+    note = "or pass it as a `#[passive]` parameter of its own"
+)]
+pub trait PassiveField {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Send> PassiveField for T {}

@@ -11,7 +11,6 @@ use crate::scalar::Scalar;
 use crate::sweep::{Active, Bar, Lifted, Real};
 
 /// An owned matrix of `f64`.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not an owned matrix of `f64`")]
 pub trait Dense: Entries + Clone {
     type Transposed: Dense;
     type Column: Dense;
