@@ -27,20 +27,41 @@ pub fn matrix(inputs: &[f64], #[passive] at: Span, size: usize, n: usize) -> Vec
 #[adjoint]
 pub fn cholesky(matrix: &[f64], n: usize) -> Vec<f64> {
     let mut lower = vec![0.0; n * n];
-    for j in 0..n {
-        let mut scale: f64 = 0.0;
-        for i in j..n {
-            let mut rest: f64 = matrix[i * n + j];
-            for k in 0..j {
-                rest -= lower[i * n + k] * lower[j * n + k];
-            }
-            if i == j && rest > ZERO_PIVOT {
-                scale = 1.0 / rest.sqrt();
-            }
-            lower[i * n + j] = rest * scale;
+    for i in 0..n {
+        for j in 0..i + 1 {
+            lower[i * n + j] = matrix[i * n + j];
         }
     }
+    for j in 0..n {
+        let pivot: f64 = lower[j * n + j];
+        let scale: f64 = if pivot > ZERO_PIVOT {
+            1.0 / pivot.sqrt()
+        } else {
+            0.0
+        };
+        let mut column = vec![0.0; n];
+        for i in j..n {
+            column[i] = lower[i * n + j] * scale;
+            lower[i * n + j] = column[i];
+        }
+        subtract_square(&mut lower, &column, j + 1);
+    }
     lower
+}
+
+/// Takes `column` times its transpose off the lower triangle, from row and column `first` on.
+///
+/// Every factor comes from `column`, so the reverse sweep needs nothing else: `n` values, where a
+/// row-by-row factorisation would record two for each product.
+#[adjoint]
+fn subtract_square(lower: &mut [f64], column: &[f64], first: usize) {
+    let n = column.len();
+    for i in first..n {
+        let factor: f64 = column[i];
+        for k in first..i + 1 {
+            lower[i * n + k] -= factor * column[k];
+        }
+    }
 }
 
 /// The Cholesky factor of a covariance matrix.
