@@ -3,7 +3,7 @@
 use adjoint::{Differentiable, adjoint};
 
 use super::correlation::Root;
-use super::{Dynamics, Span};
+use super::{Dynamics, Span, entry};
 use crate::{Grid, Observable, Step};
 
 /// How a step is taken.
@@ -61,10 +61,9 @@ impl Dynamics for BlackScholes {
         self.vol = vec![0.0; n];
         self.drift = vec![0.0; n];
         for i in 0..n {
-            let spot: f64 = inputs[self.at.spot.start + i * self.at.spot.stride];
-            let vol: f64 = inputs[self.at.vol.start + i * self.at.vol.stride];
-            let carry: f64 =
-                self.rate - inputs[self.at.dividend.start + i * self.at.dividend.stride];
+            let spot: f64 = entry(inputs, self.at.spot, i);
+            let vol: f64 = entry(inputs, self.at.vol, i);
+            let carry: f64 = self.rate - entry(inputs, self.at.dividend, i);
             self.vol[i] = vol;
             match self.stepping {
                 Stepping::Exact => {

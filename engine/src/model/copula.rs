@@ -4,7 +4,7 @@ use adjoint::special::{norm_cdf, norm_inv};
 use adjoint::{Differentiable, adjoint};
 
 use super::correlation::Root;
-use super::{Dynamics, Span};
+use super::{Dynamics, Span, entry};
 use crate::{Grid, Observable, Step};
 
 /// Keeps the default time of a name that cannot default finite.
@@ -52,10 +52,9 @@ impl Dynamics for Copula {
         self.log_hazards = 0.0;
         self.root.set_up(inputs, self.at.correlation, &vec![1.0; n]);
         for i in 0..n {
-            let hazard: f64 =
-                inputs[self.at.hazard.start + i * self.at.hazard.stride] + LEAST_HAZARD;
+            let hazard: f64 = entry(inputs, self.at.hazard, i) + LEAST_HAZARD;
             self.hazard[i] = hazard;
-            self.recovery[i] = inputs[self.at.recovery.start + i * self.at.recovery.stride];
+            self.recovery[i] = entry(inputs, self.at.recovery, i);
             self.log_hazards += hazard.ln();
         }
     }

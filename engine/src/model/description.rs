@@ -1,5 +1,7 @@
 //! What a model tells the engine about itself.
 
+use adjoint::adjoint;
+
 use crate::outcome::Entry;
 
 /// A number that a model is built from, and that gets a Greek.
@@ -164,10 +166,16 @@ impl Description {
     }
 }
 
-/// Where a field lies among the inputs: entry `i` is at `start + i * stride`.
+/// Where a field lies among the inputs.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Span {
     pub start: usize,
     /// 0 if one number stands for all entries, else 1.
     pub stride: usize,
+}
+
+/// Entry `i` of the field that lies `at` some place among `inputs`.
+#[adjoint]
+pub(crate) fn entry(inputs: &[f64], #[passive] at: Span, i: usize) -> f64 {
+    inputs[at.start + i * at.stride]
 }

@@ -8,7 +8,7 @@
 use adjoint::{Differentiable, adjoint};
 
 use super::correlation::{Spectrum, cholesky, matrix, principal_loadings};
-use super::{Dynamics, Span};
+use super::{Dynamics, Span, entry};
 use crate::grid::SAME_DATE;
 use crate::{Grid, Observable, Step};
 
@@ -229,10 +229,9 @@ impl Dynamics for Lmm {
         self.displacement = vec![0.0; n];
         self.unit = vec![0.0; n];
         for i in 0..n {
-            let forward: f64 = inputs[self.at.forwards.start + i * self.at.forwards.stride];
-            let displacement: f64 =
-                inputs[self.at.displacement.start + i * self.at.displacement.stride];
-            self.vol[i] = inputs[self.at.vol.start + i * self.at.vol.stride];
+            let forward: f64 = entry(inputs, self.at.forwards, i);
+            let displacement: f64 = entry(inputs, self.at.displacement, i);
+            self.vol[i] = entry(inputs, self.at.vol, i);
             self.displacement[i] = displacement;
             self.unit[i] = 1.0 / self.accrual[i] - displacement;
             self.today[i] = (forward + displacement) / self.unit[i];

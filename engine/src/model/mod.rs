@@ -20,8 +20,8 @@ pub(crate) mod square_root;
 
 use adjoint::{Differentiable, adjoint};
 
-pub(crate) use description::Span;
 pub use description::{Description, Input, Law};
+pub(crate) use description::{Span, entry};
 
 use crate::{Grid, Observable, Step};
 

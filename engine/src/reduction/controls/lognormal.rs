@@ -8,7 +8,7 @@ use super::ControlVariate;
 use crate::book::Case;
 use crate::catalogue::Item;
 use crate::job::{self, Average, Product, Scheme};
-use crate::model::Span;
+use crate::model::{Span, entry};
 use crate::trade::options::{Linear, discounted};
 use crate::{Observable, Observation, Payoff, Position, Smoothness, Trade};
 
@@ -374,18 +374,15 @@ fn closed_form(inputs: &[f64], #[passive] at: &Fields, #[passive] option: &Logno
     let (mut mean, mut variance): (f64, f64) = (0.0, 0.0);
     for k in 0..option.assets.len() {
         let (j, power) = (option.assets[k], option.powers[k]);
-        let vol: f64 = inputs[at.vol.start + j * at.vol.stride];
-        let carry: f64 = rate - inputs[at.dividend.start + j * at.dividend.stride];
-        mean += power
-            * (inputs[at.spot.start + j * at.spot.stride].ln()
-                + (carry - 0.5 * vol * vol) * mean_time);
+        let vol: f64 = entry(inputs, at.vol, j);
+        let carry: f64 = rate - entry(inputs, at.dividend, j);
+        mean += power * (entry(inputs, at.spot, j).ln() + (carry - 0.5 * vol * vol) * mean_time);
         variance += power * power * vol * vol * variance_time;
         for earlier in 0..k {
             let i = option.assets[earlier];
             let pair = i * at.assets - i * (i + 1) / 2 + j - i - 1;
-            let covariance: f64 = inputs[at.correlation.start + pair * at.correlation.stride]
-                * vol
-                * inputs[at.vol.start + i * at.vol.stride];
+            let covariance: f64 =
+                entry(inputs, at.correlation, pair) * vol * entry(inputs, at.vol, i);
             variance += 2.0 * power * option.powers[earlier] * covariance * variance_time;
         }
     }
