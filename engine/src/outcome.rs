@@ -117,6 +117,7 @@ pub struct Greek {
 
 impl Greek {
     /// A first derivative.
+    #[doc(hidden)]
     pub fn new(by: Entry, estimate: Estimate, method: impl fmt::Display) -> Self {
         Self {
             by,
@@ -128,6 +129,7 @@ impl Greek {
     }
 
     /// A derivative that does not exist, for the reason in `note`.
+    #[doc(hidden)]
     pub fn undefined(by: Entry, note: impl Into<String>, method: impl fmt::Display) -> Self {
         Self {
             by,
@@ -140,6 +142,7 @@ impl Greek {
 
     /// Makes it a second derivative.
     #[must_use]
+    #[doc(hidden)]
     pub fn and_by(mut self, other: Entry) -> Self {
         self.and_by = Some(other);
         self
@@ -167,6 +170,7 @@ pub struct TradeValue {
 
 impl TradeValue {
     /// The value of the trade called `id`.
+    #[doc(hidden)]
     pub fn new(id: impl Into<String>, estimate: Estimate) -> Self {
         let id = id.into();
         Self { id, estimate }
@@ -186,6 +190,7 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     /// The price after this many paths.
+    #[doc(hidden)]
     pub fn new(paths: u64, price: Estimate) -> Self {
         Self { paths, price }
     }

@@ -20,7 +20,7 @@ pub enum Input {
 
 impl Input {
     /// Whether it was left at its default, and so has no Greek.
-    pub fn is_default(&self) -> bool {
+    pub(crate) fn is_default(&self) -> bool {
         matches!(self, Self::Default(_))
     }
 

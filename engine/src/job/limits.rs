@@ -1,4 +1,6 @@
 //! The largest job that is accepted. Past these, a job is refused before any work is done.
+//!
+//! A later version may raise any of them.
 
 /// Assets, or names in a default basket.
 pub const ASSETS: usize = 500;

@@ -80,7 +80,7 @@ record! {
 
 impl Lmm {
     /// The number of forward rates.
-    pub fn rates(&self) -> usize {
+    pub(crate) fn rates(&self) -> usize {
         let periods = self
             .tenors
             .as_ref()
@@ -93,7 +93,7 @@ impl Lmm {
     }
 
     /// The periods' ends, from 0, however they were given.
-    pub fn tenor_grid(&self) -> Vec<f64> {
+    pub(crate) fn tenor_grid(&self) -> Vec<f64> {
         let rates = self.rates();
         match (&self.tenors, &self.accrual) {
             (Some(tenors), _) => tenors.clone(),
@@ -110,7 +110,7 @@ impl Lmm {
     }
 
     /// Where `time` is on a [`tenor_grid`](Self::tenor_grid), allowing for rounding.
-    pub fn tenor_index(grid: &[f64], time: f64) -> Option<usize> {
+    pub(crate) fn tenor_index(grid: &[f64], time: f64) -> Option<usize> {
         const HALF_A_MINUTE: f64 = 1e-6;
         let index = grid.partition_point(|&tenor| tenor < time - HALF_A_MINUTE);
         ((grid.get(index)? - time).abs() <= HALF_A_MINUTE).then_some(index)
@@ -216,7 +216,7 @@ record! {
 
 impl GaussianCopula {
     /// The number of names: the length of the first input that has one.
-    pub fn names(&self) -> usize {
+    pub(crate) fn names(&self) -> usize {
         first_count(&[&self.hazard, &self.recovery, &self.correlation]).unwrap_or(1)
     }
 }

@@ -312,7 +312,7 @@ words! {
 
 impl Side {
     /// 1 for a call and −1 for a put.
-    pub fn sign(self) -> f64 {
+    pub(crate) fn sign(self) -> f64 {
         match self {
             Self::Call => 1.0,
             Self::Put => -1.0,
@@ -384,7 +384,7 @@ pub enum Fixings {
 
 impl Fixings {
     /// How many there are.
-    pub fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         match self {
             Self::Count(count) => *count,
             Self::Times(times) => times.len(),
@@ -392,7 +392,7 @@ impl Fixings {
     }
 
     /// The times, for a trade that ends at `expiry`.
-    pub fn times(&self, expiry: f64) -> Vec<f64> {
+    pub(crate) fn times(&self, expiry: f64) -> Vec<f64> {
         match self {
             Self::Count(n) => (1..=*n).map(|i| expiry * (i as f64 / *n as f64)).collect(),
             Self::Times(times) => times.clone(),
