@@ -15,6 +15,7 @@ pub fn schema() -> String {
         "additionalProperties": false,
         "properties": {
             "$schema": { "type": "string" },
+            "format": { "description": "The version of the job file", "const": crate::reader::FORMAT },
             "today": { "description": "Lets any time be a date", "allOf": [date()] },
             "model": typed(MODELS, &[]),
             "trades": { "anyOf": [{ "type": "array", "minItems": 1, "items": trade_or_book }, table()] },

@@ -34,6 +34,8 @@ const IDLE_NOTE: &str = "Every derivative is zero on these paths, so there was l
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Check {
+    /// The version of the serialised form.
+    format: u32,
     /// Whether every row passed.
     pub passed: bool,
     /// The paths compared: the first of the job's, as many as take a few seconds.
@@ -42,6 +44,11 @@ pub struct Check {
     pub rows: Vec<CheckRow>,
     /// What a reader must know about the comparison.
     pub notes: Vec<String>,
+}
+
+impl Check {
+    /// The version of the serialised form. Keys may be added without changing it.
+    pub const FORMAT: u32 = 1;
 }
 
 /// Three derivatives by one input, each averaged over the same paths.
@@ -129,6 +136,7 @@ pub(crate) fn check_case(mut case: Case, control: &Control) -> Result<Check, Err
             .then_some(IDLE_NOTE),
     );
     Ok(Check {
+        format: Check::FORMAT,
         passed: rows.iter().all(|row| row.passed),
         paths,
         rows,

@@ -7,4 +7,5 @@ mod manual;
 mod pricing;
 mod shards;
 mod shell;
+mod stored;
 mod terminal;

@@ -21,7 +21,9 @@ use crate::suggest;
 use crate::table::iso_date;
 use tables::Tables;
 
-const SECTIONS: &[&str] = &["model", "trades", "simulation", "today"];
+const SECTIONS: &[&str] = &["model", "trades", "simulation", "today", "format"];
+/// The version of the job file, which one without a `format` is taken to have.
+pub(crate) const FORMAT: u64 = 1;
 
 pub(crate) struct Reader<'a> {
     /// Where the job's tables are.
@@ -57,6 +59,7 @@ impl<'a> Reader<'a> {
     /// The job and its tree, unless there are problems.
     pub fn job(&mut self, root: &Node) -> Read<Job> {
         self.expect_map(root, "the job")?;
+        self.check_format(root)?;
         self.check_sections(root);
         self.today = root.get("today").map(|node| self.today(node));
         let model = self
@@ -79,6 +82,24 @@ impl<'a> Reader<'a> {
             book_place,
             simulation?,
         ))
+    }
+
+    /// Another format may differ in everything else, so nothing more is said of it.
+    fn check_format(&mut self, root: &Node) -> Option<()> {
+        let Some(node) = root
+            .get("format")
+            .filter(|node| node.number() != Some(FORMAT as f64))
+        else {
+            return Some(());
+        };
+        self.problems.push(match node.number() {
+            Some(later) if later > FORMAT as f64 => {
+                let message = format!("is {later}, but this version reads format {FORMAT}");
+                Problem::new(node.place, "format", message).remedy("use a later version")
+            }
+            _ => value::mismatch(node, "format", &format!("{FORMAT}, the job file's version")),
+        });
+        None
     }
 
     fn check_sections(&mut self, root: &Node) {

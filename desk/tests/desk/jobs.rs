@@ -109,6 +109,18 @@ fn dates_are_actual_365() {
 }
 
 #[test]
+fn a_later_format_is_refused_before_its_fields_are_read() {
+    assert!(read(format!("format = 1\n{MODEL}{TRADE}")).is_ok());
+    let message = read(format!("format = 2\nnovelty = 1\n{MODEL}{TRADE}")).unwrap_err();
+    assert!(message.contains("this version reads format 1"), "{message}");
+    assert!(!message.contains("unknown field"), "{message}");
+    assert_refused(
+        read(format!("format = 'json'\n{MODEL}{TRADE}")),
+        &["format", "the job file's version"],
+    );
+}
+
+#[test]
 fn a_misspelt_field_is_one_error_at_its_line() {
     let message = read(MODEL.replace("vol", "volatilty") + TRADE).unwrap_err();
     let wanted = "\
