@@ -175,6 +175,13 @@ impl Entries<'_> {
             .iter()
             .map(|_| code!(::core::option::Option::None))
             .collect();
+        let again = self.entries.iter().map(|entry @ Entry { input, .. }| {
+            if entry.is_steady() {
+                code!(::core::option::Option::Some(&#input.value))
+            } else {
+                code!(::core::option::Option::None)
+            }
+        });
         let gradients = self.active().map(|entry| gradient(entry, &source(entry)));
         let (transposed, gradients): (Vec<_>, Vec<_>) = gradients.unzip();
         let gradient = one_or_tuple(gradients.into_iter());
@@ -183,8 +190,8 @@ impl Entries<'_> {
         code! {
             #(#inputs)*
             let signature = <#signature>::default;
-            let result = #rt::given(#callee.#sweep(stack, #rt::Forward, signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
-            #callee.#sweep(stack, #rt::Reverse, signature(), #(#absent,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
+            let result = #rt::given(#callee.#sweep(stack, #rt::Pass::with(#rt::Forward, #rt::Yes), signature(), #(::core::option::Option::Some(#arguments),)* #(#absent,)* ::core::option::Option::None)?);
+            #callee.#sweep(stack, #rt::Pass::with(#rt::Reverse, #rt::Yes), signature(), #(#again,)* #(::core::option::Option::Some(#bars),)* ::core::option::Option::Some(#one))?;
             let value = #value;
             #(#transposed)*
             for lane in 0..items.len() {
