@@ -93,7 +93,7 @@ pub fn black_scholes(model: &job::BlackScholes, needs: &Needs) -> Result<Built, 
         correlation: description.correlations(&model.correlation, assets, room),
     };
     description.cost += assets * assets / 2;
-    description.set_up_records = assets.pow(3) / 3;
+    description.set_up_records = 2 * assets.pow(2);
     if stepping != Stepping::Milstein {
         description = description
             .law(law(stepping == Stepping::Exact))

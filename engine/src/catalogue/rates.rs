@@ -136,7 +136,7 @@ pub fn lmm(model: &job::Lmm, needs: &Needs) -> Result<Built, Error> {
     description.records = description.cost;
     description.set_up_records = match at.source {
         Factors::One => 0,
-        Factors::All => rates.pow(3) / 3,
+        Factors::All => 2 * rates.pow(2),
         Factors::Principal => 4 * model.rates().pow(2) * at.factors,
     };
     description.knots.clone_from(&at.tenors);
@@ -298,7 +298,7 @@ pub fn copula(model: &job::GaussianCopula, needs: &Needs) -> Result<Built, Error
     description.density = room >= SINGULAR && description.inputs.iter().all(|input| !input.rough);
     description.drawn_at_once = true;
     description.cost += names * names / 2;
-    description.set_up_records = names.pow(3) / 3;
+    description.set_up_records = 2 * names.pow(2);
     Ok(Built::new(
         Copula::new(at),
         description,

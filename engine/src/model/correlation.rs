@@ -24,6 +24,9 @@ pub fn matrix(inputs: &[f64], #[passive] at: Span, size: usize, n: usize) -> Vec
 }
 
 /// The lower triangular `L` with `L Lᵀ = matrix`. A singular matrix gets columns of zeros.
+///
+/// Both factors of each product come from `column`, so a copy of that is all that the reverse sweep
+/// needs. Going by rows, it would record two values for each of the `n³ / 6` products.
 #[adjoint]
 pub fn cholesky(matrix: &[f64], n: usize) -> Vec<f64> {
     let mut lower = vec![0.0; n * n];
@@ -44,24 +47,14 @@ pub fn cholesky(matrix: &[f64], n: usize) -> Vec<f64> {
             column[i] = lower[i * n + j] * scale;
             lower[i * n + j] = column[i];
         }
-        subtract_square(&mut lower, &column, j + 1);
-    }
-    lower
-}
-
-/// Takes `column` times its transpose off the lower triangle, from row and column `first` on.
-///
-/// Every factor comes from `column`, so the reverse sweep needs nothing else: `n` values, where a
-/// row-by-row factorisation would record two for each product.
-#[adjoint]
-fn subtract_square(lower: &mut [f64], column: &[f64], first: usize) {
-    let n = column.len();
-    for i in first..n {
-        let factor: f64 = column[i];
-        for k in first..i + 1 {
-            lower[i * n + k] -= factor * column[k];
+        for i in j + 1..n {
+            let factor: f64 = column[i];
+            for k in j + 1..i + 1 {
+                lower[i * n + k] -= factor * column[k];
+            }
         }
     }
+    lower
 }
 
 /// The Cholesky factor of a covariance matrix.

@@ -37,6 +37,16 @@ fn peak_memory_does_not_grow_with_the_paths() {
 }
 
 #[test]
+fn memory_grows_with_the_square_of_the_assets() {
+    let peak = |assets| {
+        let model = BlackScholes::new(vec![100.0; assets], 0.2, 0.05).correlation(0.3);
+        let job = Job::new(model).trade(Basket::new(Side::Call, 100.0, 1.0));
+        allocations(&job, paths(8)).bytes_max
+    };
+    assert!(peak(160) < 5 * peak(80));
+}
+
+#[test]
 fn a_large_book_shares_its_paths_and_takes_memory_in_proportion() {
     let option = |k: u32| {
         European::new(
