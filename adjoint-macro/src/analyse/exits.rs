@@ -8,11 +8,12 @@ use quote::quote_spanned;
 
 use super::lookups::asks;
 use super::masks::{can_run_masked, has_lanes, set_mask};
-use super::passive::{Names, introduced, named_within};
+use super::moves::Ownership;
+use super::passive::{Names, bound_within, introduced, named_within};
 use crate::ir::{Block, Function, Label, Rhs, Role, Stmt, Test, Var, Vars, hygienic};
 use crate::spelling::Kind;
 
-pub fn mask_exits(function: &mut Function) {
+pub fn mask_exits(function: &mut Function, ownership: &Ownership) {
     let (vars, mut labels) = (&mut function.vars, 0);
     function.body.walk(&mut |stmt| {
         if let Stmt::Labelled(label, _) = stmt {
@@ -24,7 +25,10 @@ pub fn mask_exits(function: &mut Function) {
             let Stmt::Labelled(label, body) = stmt else {
                 continue;
             };
-            if !leaves_by_lane(body, *label, vars) || assigns_or_leaves(body, *label, vars) {
+            if !leaves_by_lane(body, *label, vars)
+                || assigns_or_leaves(body, *label, vars)
+                || moves_and_leaves(body, *label, vars, ownership)
+            {
                 continue;
             }
             let going = vars.add("going", Role::Mask, Kind::Discrete, Span::call_site());
@@ -84,6 +88,22 @@ fn assigns_or_leaves(body: &Block, label: Label, vars: &Vars) -> bool {
         !blank.is_empty() && !blank.is_disjoint(&named_within(stmt, vars))
             || stmt.blocks().into_iter().any(within)
     })
+}
+
+/// Whether an arm may consume a variable before it jumps. Without the jump, rustc would take the
+/// variable for gone in what follows.
+fn moves_and_leaves(body: &Block, label: Label, vars: &Vars, ownership: &Ownership) -> bool {
+    let mut found = false;
+    body.walk(&mut |stmt| {
+        found |= matches!(stmt, Stmt::Branch(..)) && leaves(stmt, label) && {
+            let arms = stmt.blocks().into_iter().flat_map(|arm| &arm.stmts);
+            let moved: Names = arms
+                .flat_map(|inner| ownership.moved_by(inner, vars))
+                .collect();
+            !moved.is_subset(&bound_within(stmt, vars))
+        };
+    });
+    found
 }
 
 fn stays_in_lanes(body: &Block, going: Var, vars: &Vars) -> bool {

@@ -15,7 +15,7 @@ pub fn mask_branches(block: &mut Block, vars: &mut Vars) {
             && can_run_masked(stmt, vars)
         {
             let arms = stmt.blocks_mut().into_iter().map(std::mem::take).collect();
-            *stmt = masked(condition, arms, vars);
+            *stmt = masked(condition, arms, &BTreeSet::new(), vars);
         }
         stmt.blocks_mut()
             .into_iter()
@@ -84,8 +84,8 @@ pub fn has_lanes(var: Var, vars: &Vars) -> bool {
 
 /// Makes the stores to variables from outside `arm` write only `lanes`.
 /// Those under a branch of its own keep their mask, which lies within `lanes`.
-pub fn restrict_stores(arm: &mut Block, lanes: Var) {
-    let mut own = introduced_in(&arm.stmts);
+fn restrict_stores(arm: &mut Block, lanes: Var, private: &BTreeSet<Var>) {
+    let mut own = &introduced_in(&arm.stmts) | private;
     arm.walk(&mut |stmt| {
         if let Stmt::Branch(Test::Masked(_, masks), _) = stmt {
             own.extend(masks);
@@ -104,11 +104,17 @@ pub fn restrict_stores(arm: &mut Block, lanes: Var) {
 }
 
 /// A branch whose arms each run for the lanes that `condition` sends there.
-pub fn masked(condition: Var, mut arms: Vec<Block>, vars: &mut Vars) -> Stmt {
+/// No other lane will read the `private` variables, so they need no mask.
+pub fn masked(
+    condition: Var,
+    mut arms: Vec<Block>,
+    private: &BTreeSet<Var>,
+    vars: &mut Vars,
+) -> Stmt {
     let span = vars[condition].name.span();
     let masks = ["then", "otherwise"].map(|hint| vars.add(hint, Role::Mask, Kind::Discrete, span));
     for (arm, mask) in arms.iter_mut().zip(masks) {
-        restrict_stores(arm, mask);
+        restrict_stores(arm, mask, private);
     }
     Stmt::Branch(Test::Masked(condition, masks), arms)
 }

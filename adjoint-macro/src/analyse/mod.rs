@@ -6,6 +6,7 @@ mod floats;
 mod liveness;
 mod lookups;
 mod masks;
+mod moves;
 mod passive;
 mod reuse;
 
@@ -19,9 +20,10 @@ pub fn analyse(function: &mut Function, signature: &Signature) -> Activity {
     floats::specialise(function);
     reuse::share_values(function);
     liveness::remove_unused(function);
-    exits::mask_exits(function);
+    let ownership = moves::Ownership::of(function, signature);
+    exits::mask_exits(function, &ownership);
     masks::mask_branches(&mut function.body, &mut function.vars);
-    lookups::keep_in_lanes(function, signature);
+    lookups::keep_in_lanes(function, &ownership);
     liveness::mark_moves(function);
     Activity::of(function, signature)
 }

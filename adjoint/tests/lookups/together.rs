@@ -284,11 +284,28 @@ fn in_a_checkpointed_loop(x: f64, v: &[f64], #[passive] _k: &[f64]) -> f64 {
     level
 }
 
+#[adjoint]
+fn optional_value(x: f64, v: &[f64], #[passive] k: &[f64]) -> f64 {
+    let found = if k[1..].iter().any(|&knot| knot < x) {
+        Some(v[1] * x)
+    } else {
+        None
+    };
+    found.map_or(v[2], |y| y * y)
+}
+
+#[adjoint]
+fn borrowed_vector(x: f64, v: &[f64], #[passive] k: &[f64]) -> f64 {
+    let weights = k.to_vec();
+    let i = (x as usize).min(weights.len() - 1);
+    v[i] * weights[i] * x
+}
+
 crate::look_ups! {
     together: true;
     uniform_grid signed_floor passive_table partition_point binary_search binary_search_arms
     position position_or_return counted_knots walk bisection scan_and_break active_knots
     return_on_index two_dimensions one_after_another guarded_index branch_after_index
     chosen_index along_a_path until_off_the_table histogram loop_up_to_index counted_power
-    in_methods in_a_closure in_a_checkpointed_loop
+    in_methods in_a_closure in_a_checkpointed_loop optional_value borrowed_vector
 }

@@ -1,6 +1,8 @@
 //! Memory, large books, and stopping a run.
 
-use adjoint_engine::job::{European, Job, Lmm, Method, Side, Simulation, SwapSide, Swaption};
+use adjoint_engine::job::{
+    Basket, BlackScholes, European, Job, Lmm, Method, Side, Simulation, SwapSide, Swaption,
+};
 use adjoint_engine::{Control, Error, price_with};
 use allocation_counter::{AllocationInfo, measure};
 

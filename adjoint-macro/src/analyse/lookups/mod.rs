@@ -14,35 +14,23 @@
 //!
 //! Passive code thus sees only values that it would see for some lane alone.
 
-mod moves;
 mod region;
 mod turns;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 
-use self::moves::Ownership;
 use super::can_run_masked;
+use super::moves::Ownership;
 use crate::ir::{Argument, Block, Function, Rhs, Stmt, Test, Var, Vars};
-use crate::signature::Signature;
 
-pub fn keep_in_lanes(function: &mut Function, signature: &Signature) {
-    let mut has_question = false;
-    function
-        .body
-        .walk(&mut |stmt| has_question |= is_question(stmt, &function.vars));
-    if has_question {
-        let ownership = Ownership::of(function, signature);
-        let mut pass = Pass {
-            vars: &mut function.vars,
-            ownership,
-        };
-        pass.all_within(&mut function.body, function.result);
-    }
+pub fn keep_in_lanes(function: &mut Function, ownership: &Ownership) {
+    let vars = &mut function.vars;
+    Pass { vars, ownership }.all_within(&mut function.body, function.result);
 }
 
 struct Pass<'a> {
     vars: &'a mut Vars,
-    ownership: Ownership,
+    ownership: &'a Ownership,
 }
 
 impl Pass<'_> {
@@ -69,7 +57,7 @@ impl Pass<'_> {
         if !block.stmts.iter().any(|stmt| asks(stmt, self.vars)) {
             return;
         }
-        let regions = region::find(block, result, self.vars, &self.ownership);
+        let regions = region::find(block, result, self.vars, self.ownership);
         for region in regions.into_iter().rev() {
             if let Some(turns) = self.in_turns(&block.stmts, &region) {
                 block.stmts.splice(region.span(), turns);
@@ -98,7 +86,7 @@ fn passes_narrowing_on(stmt: &Stmt) -> bool {
 }
 
 /// The method and the arguments of `stack.common(…)?` or `stack.agree(…)?`.
-fn agreement(code: &TokenStream) -> Option<(Ident, TokenTree)> {
+pub fn agreement(code: &TokenStream) -> Option<(Ident, TokenTree)> {
     let tokens: Vec<_> = code.clone().into_iter().take(6).collect();
     match &tokens[..] {
         [

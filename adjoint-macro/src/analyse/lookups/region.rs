@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::asks;
-use super::moves::Ownership;
 use crate::analyse::masks::{has_lanes, unmaskable_writes};
+use crate::analyse::moves::Ownership;
 use crate::analyse::passive::{Names, bound_within, introduced, named_within};
 use crate::ir::{Block, Rhs, Role, Stmt, Test, Var, Vars};
 
@@ -74,7 +74,7 @@ impl Facts {
             }
             _ => None,
         };
-        let (asks, moves) = (asks(stmt, vars), &ownership.moved_by(stmt, vars) - &own);
+        let (asks, moves) = (asks(stmt, vars), ownership.moved_by(stmt, vars));
         let is_quiet = unmaskable.as_ref().is_some_and(Names::is_empty) && moves.is_empty();
         Self {
             asks,

@@ -50,11 +50,12 @@ impl Pass<'_> {
         self.block(&mut using, None);
         let agreeing = self.add("agreeing", Role::Mask);
         let live = quote_spanned!(hygienic(Span::call_site())=> stack.live());
+        let own = introduced_in(&asking.stmts);
         asking.stmts.extend([
             Stmt::Define(agreeing, Rhs::Inspect(Vec::new(), live)),
-            masked(agreeing, vec![using, Block::default()], self.vars),
+            masked(agreeing, vec![using, Block::default()], &own, self.vars),
         ]);
-        masked(waiting, vec![asking, Block::default()], self.vars)
+        masked(waiting, vec![asking, Block::default()], &own, self.vars)
     }
 
     /// Each turn serves at least one lane. With a constant count, one lane is left with no loop.

@@ -1,13 +1,13 @@
-//! Which variables a statement may consume. It could not run a second time, so rustc would refuse it
-//! in a loop.
+//! Which variables a statement may consume. rustc would refuse that in a loop, or before code that
+//! a jump no longer skips.
 //!
 //! This goes by spelling. Taking a copy for a move only costs speed, as the lanes then part.
 
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Pat, Type};
 
-use crate::analyse::masks::has_lanes;
-use crate::analyse::passive::{NUMBER_METHODS, Names, bound_within, introduced};
+use super::masks::has_lanes;
+use super::passive::{NUMBER_METHODS, Names, bound_within, introduced};
 use crate::ir::{Access, Function, Mention, Rhs, Role, Stmt, Test, Trips, Var, Vars};
 use crate::signature::Signature;
 use crate::spelling::{INTEGERS, Kind, any_token, bare, last_name, names};
@@ -48,13 +48,17 @@ impl Ownership {
         this
     }
 
+    /// The variables from outside `stmt` that it may consume.
     pub fn moved_by(&self, stmt: &Stmt, vars: &Vars) -> Names {
         let mut moves = Moves {
             owners: &self.owners,
             moved: Names::new(),
         };
         stmt.walk(&mut |inner| moves.statement(inner, vars));
-        moves.moved
+        if moves.moved.is_empty() {
+            return moves.moved;
+        }
+        &moves.moved - &bound_within(stmt, vars)
     }
 
     fn copies_shown_by(&self, stmt: &Stmt, vars: &Vars) -> Names {
@@ -65,8 +69,7 @@ impl Ownership {
                 return &introduced(stmt, vars) | &Names::from([name.to_string()]);
             }
             Stmt::Define(var, rhs) => {
-                let is_answer =
-                    matches!(rhs, Rhs::Inspect(_, code) if super::agreement(code).is_some());
+                let is_answer = matches!(rhs, Rhs::Inspect(_, code) if super::lookups::agreement(code).is_some());
                 is_answer || vars[*var].role != Role::Plain || vars[*var].kind == Kind::Float
             }
             Stmt::Declare(..) | Stmt::Let(Pat::Reference(_), _) => true,
