@@ -11,6 +11,8 @@ use crate::spelling::Kind;
 pub enum Undo {
     /// `to += from * term`, for floats.
     Chain { from: Var, to: Var, term: Term },
+    /// `var *= factor`, for a float whose slopes all have that factor.
+    Scale { var: Var, factor: Var },
     /// The reverse of a read.
     Scatter { from: Var, to: Place },
     /// [`Undo::Scatter`] to the sum that an outer loop keeps for an array.
@@ -55,6 +57,7 @@ impl Undo {
     pub fn needs(&self) -> Vec<Var> {
         match self {
             Self::Chain { term, .. } => term.factor.into_iter().collect(),
+            Self::Scale { factor, .. } => vec![*factor],
             Self::Scatter { to, .. } | Self::Collect { to, .. } => to.indices().collect(),
             Self::Gather { from, mask, .. } => from.indices().chain(*mask).collect(),
             Self::Total { .. } | Self::Statement(_) => Vec::new(),
@@ -114,6 +117,7 @@ impl Planner<'_> {
                         })
                         .collect()
                 }
+                Rhs::Arithmetic(Op::Div, operands) => self.quotient(*var, operands[0], operands[1]),
                 Rhs::Call(_) | Rhs::Operator { .. } => vec![Undo::Statement(position)],
                 _ => {
                     let operands = rhs.operands().into_iter().enumerate();
@@ -135,26 +139,41 @@ impl Planner<'_> {
         }
     }
 
+    /// The slopes of `a / b` are `1 / b` times one and times minus the quotient. Steps run last first.
+    fn quotient(&mut self, result: Var, a: Var, b: Var) -> Vec<Undo> {
+        let inverse = self.inverse(b);
+        self.formulas
+            .insert(result, Rhs::Arithmetic(Op::Mul, vec![a, inverse]));
+        let chain = |to, term| {
+            self.activity.has_bar(to).then_some(Undo::Chain {
+                from: result,
+                to,
+                term,
+            })
+        };
+        if !self.activity.has_bar(b) {
+            return chain(a, times(inverse)).into_iter().collect();
+        }
+        let by_divisor = Term {
+            negative: true,
+            ..times(result)
+        };
+        let scale = Undo::Scale {
+            var: result,
+            factor: inverse,
+        };
+        [chain(a, ONE), chain(b, by_divisor), Some(scale)]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
     /// The slope of `result` by the operand at `side`, unless it is zero.
     fn term(&mut self, result: Var, rhs: &Rhs, side: usize) -> Option<Term> {
         let operands = rhs.operands();
         Some(match (rhs, side) {
             (Rhs::Arithmetic(Op::Neg, _), _) | (Rhs::Arithmetic(Op::Sub, _), 1) => MINUS_ONE,
             (Rhs::Arithmetic(Op::Mul, _), _) => times(operands[1 - side]),
-            (Rhs::Arithmetic(Op::Div, _), _) => {
-                let inverse = self.inverse(operands[1]);
-                self.formulas
-                    .insert(result, Rhs::Arithmetic(Op::Mul, vec![operands[0], inverse]));
-                if side == 0 {
-                    return Some(times(inverse));
-                }
-                Term {
-                    negative: true,
-                    ..times(
-                        self.cheap_slope(result, Rhs::Arithmetic(Op::Mul, vec![result, inverse])),
-                    )
-                }
-            }
             (Rhs::Rule(name, _), 1)
                 if rules::shares(name) && self.activity.has_bar(operands[0]) =>
             {

@@ -121,7 +121,7 @@ impl Emitter<'_> {
                     }
                 }
             });
-        let flags = flags.unwrap_or(code!(#rt::No));
+        let flags = flags.unwrap_or(code!((#rt::No, #rt::No)));
         code!(#rt::Pass::with(pass, #flags))
     }
 
@@ -297,7 +297,7 @@ impl Emitter<'_> {
                         let body = plans.next().map(|plan| {
                             self.reverse_block(&closure.body, plan, Some(closure.result))
                         });
-                        let body = super::apart(Vec::new(), &code!(#body));
+                        let body = super::apart(&code!(WholeSweep), Vec::new(), &code!(#body));
                         let inputs = closure.parameters.iter().map(|&var| self.bar(var));
                         return code!(&mut |stack, #(#inputs,)* seed| #body);
                     }

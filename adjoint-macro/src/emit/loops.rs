@@ -155,11 +155,12 @@ impl<'a> Emitter<'a> {
             after.extend(code!((#bar).__add(#sum);));
         }
         let mut trips = self.reverse_trips(stmt, repeat, plan);
-        if self.fixed.len() > known && !self.is_outlined(stmt) {
+        // The optimiser inlines it again only if it is called from one place, unlike a loop of a leaf.
+if self.fixed.len() > known && !self.is_outlined(stmt) && !super::is_leaf(&self.sweeps.function) {
             let fixed = self.fixed[known..]
                 .iter()
                 .map(|(_, name)| (name.clone(), code!(#name), true));
-            let apart = super::apart(fixed.collect(), &trips);
+            let apart = super::apart(&code!(InnerLoop), fixed.collect(), &trips);
             trips = code!(#apart;);
         }
         self.fixed.truncate(known);

@@ -25,7 +25,7 @@ use quote::{format_ident, quote_spanned};
 
 use self::types::Lifting;
 use crate::differentiate::Sweeps;
-use crate::ir::{Label, Place, Role, Stmt, Var, Vars, hygienic};
+use crate::ir::{Function, Label, Place, Rhs, Role, Stmt, Var, Vars, hygienic};
 
 /// The hidden module of the runtime.
 pub fn runtime(span: Span) -> TokenStream {
@@ -97,11 +97,21 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
     }
     bars.extend(again);
     let outcome = code!(::core::result::Result::<_, #rt::Diverged>::Ok);
+    let portion = if is_leaf(function) {
+        code!(Leaf)
+    } else {
+        code!(WholeSweep)
+    };
     let forward = apart(
+        &portion,
         arguments,
         &code!(#forward #outcome(::core::option::Option::Some(#result))),
     );
-    let reverse = apart(bars, &code!(let seed = #rt::given(seed); #reverse));
+    let reverse = apart(
+        &portion,
+        bars,
+        &code!(let seed = #rt::given(seed); #reverse),
+    );
     let witnesses = &emitter.witnesses;
     let unknowns = witnesses.iter().map(|_| code!(#rt::Witness::unknown()));
     code! {
@@ -117,11 +127,29 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
     }
 }
 
+/// A function with no more variables than this, and no calls, is inlined into the sweeps that call it.
+const SHORT_FUNCTION: usize = 64;
+
+fn is_leaf(function: &Function) -> bool {
+    let mut is_leaf = function.vars.len() <= SHORT_FUNCTION;
+    function.body.walk(&mut |stmt| {
+        is_leaf &= !matches!(
+            stmt,
+            Stmt::Define(_, Rhs::Call(_) | Rhs::Operator { .. }) | Stmt::Update { .. }
+        );
+    });
+    is_leaf
+}
+
 /// How many references the runtime's `enter` takes besides the stack.
 const APART: usize = 9;
 
 /// `sweep` with each name bound to its value. Those that are marked become parameters of a closure.
-fn apart(bindings: Vec<(Ident, TokenStream, bool)>, sweep: &TokenStream) -> TokenStream {
+fn apart(
+    portion: &TokenStream,
+    bindings: Vec<(Ident, TokenStream, bool)>,
+    sweep: &TokenStream,
+) -> TokenStream {
     let (rt, mut lets, mut names, mut values) = (rt(), code!(), Vec::new(), Vec::new());
     for (name, value, is_reference) in bindings {
         if is_reference && names.len() < APART {
@@ -133,7 +161,7 @@ fn apart(bindings: Vec<(Ident, TokenStream, bool)>, sweep: &TokenStream) -> Toke
     }
     names.resize(APART, code!(_));
     values.resize(APART, code!(()));
-    code!(#rt::enter(pass, stack, #(#values,)* #[inline(always)] |stack, #(#names),*| { #lets #sweep }))
+    code!(#rt::enter(#rt::#portion, pass, stack, #(#values,)* #[inline(always)] |stack, #(#names),*| { #lets #sweep }))
 }
 
 /// rustc's borrow checker takes quadratic time in the length of a body. So past this many variables,

@@ -69,6 +69,10 @@ impl Emitter<'_> {
         let rt = rt();
         match undo {
             Undo::Chain { from, to, term } => self.chain(*from, *to, *term),
+            Undo::Scale { var, factor } => {
+                let (bar, factor) = (self.bar(*var), self.operand(*factor));
+                code!(#bar = #rt::chain(pass, #rt::empty(), #bar, #factor);)
+            }
             // Without references, these leave rustc's borrow checker far less to do.
             Undo::Scatter { from, to } if let Some(to) = self.local_float(to) => {
                 let (from, to) = (self.bar(*from), self.bar(to));

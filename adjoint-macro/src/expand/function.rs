@@ -56,7 +56,7 @@ pub fn expand(function: &mut ItemFn, options: TokenStream, errors: &mut Errors) 
                 planned.emit(&varying.lifting),
             );
             (
-                code!(#[inline] #head { #body }),
+                code!(#[inline(always)] #head { #body }),
                 entry::entry_points(&header, &function.vis, &batch_name, &varying),
             )
         }
@@ -86,7 +86,7 @@ pub fn expand(function: &mut ItemFn, options: TokenStream, errors: &mut Errors) 
 
         #quiet
         impl #callee {
-            #[inline] #visibility #sweep { #sweeps }
+            #[inline(always)] #visibility #sweep { #sweeps }
             #batch_sweep
         }
 

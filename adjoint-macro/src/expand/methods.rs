@@ -106,7 +106,7 @@ pub fn expand_impl(block: &mut ItemImpl, errors: &mut Errors) -> TokenStream {
             &method.vis,
             header.sweep(&sweep_name(&signature.name), &code!()),
         );
-        siblings.push(code!(#attributes #[inline] #visibility #sweep { #body }));
+        siblings.push(code!(#attributes #[inline(always)] #visibility #sweep { #body }));
         if !is_of_trait {
             let witness = hiding::witness(&signature);
             siblings.push(code!(#attributes #visibility #witness));
@@ -180,7 +180,7 @@ pub fn expand_trait(definition: &mut ItemTrait, errors: &mut Errors) -> TokenStr
                     compile(&signature, &take_body(body), &Kind::Own, &header.lifting),
                     errors,
                 );
-                code!(#attributes #[inline] #sweep { #body })
+                code!(#attributes #[inline(always)] #sweep { #body })
             }
             None => code!(#attributes #sweep;),
         });

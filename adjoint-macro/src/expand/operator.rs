@@ -73,7 +73,7 @@ pub fn expand(block: &mut ItemImpl, errors: &mut Errors) -> TokenStream {
         impl #generics #rt::Operator<#rt::op::#op, #right, #references> for #left where #(#predicates,)* #(#bounds,)* {
             type Output = #output;
 
-            #[inline]
+            #[inline(always)]
             fn __sweep<__S: #rt::Scalar, __P: #rt::Pass>(
                 stack: &mut #rt::Stack<__S>,
                 pass: __P,

@@ -37,7 +37,7 @@ impl<S: Scalar> Adjoint for Real<S> {
 
     #[inline(always)]
     fn zeros<const N: usize>() -> [Self; N] {
-        [Self::zero(); N]
+        [empty(); N]
     }
 }
 

@@ -10,18 +10,18 @@ pub struct Haste {
 }
 
 impl Haste {
-    /// `bars` appends a copy of the adjoints, of which there are `floats`.
+    /// `bars` copies out the adjoints, of which there are `floats`.
     #[inline(always)]
     pub fn begin(
         stack: &mut Stack<f64>,
         floats: usize,
-        bars: impl FnOnce(&mut Vec<f64>),
+        bars: impl FnOnce(&mut std::slice::IterMut<f64>),
     ) -> Option<Self> {
         let mark = stack.mark();
         // A checkpointed loop uses its snapshots up, so it cannot be reversed twice.
         (stack.reals.height() > 4 * floats + 16 && stack.snapshots.is_empty()).then(|| {
-            stack.spare.clear();
-            bars(&mut stack.spare);
+            stack.spare.resize(floats, 0.0);
+            bars(&mut stack.spare.iter_mut());
             Self { mark }
         })
     }
@@ -32,6 +32,11 @@ impl Haste {
         stack.rewind(self.mark);
         stack.spare.iter().copied()
     }
+}
+
+#[inline(always)]
+pub fn copy_out(bar: &(impl Lifted<f64> + ?Sized), slots: &mut std::slice::IterMut<f64>) {
+    bar.for_each(&mut |entry| slots.next().into_iter().for_each(|slot| *slot = entry));
 }
 
 #[inline(always)]

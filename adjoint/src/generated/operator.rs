@@ -66,7 +66,7 @@ where
 {
     L::__sweep(
         stack,
-        pass.with(super::No),
+        pass.with((super::No, super::No)),
         Some(left),
         Some(right),
         None,

@@ -129,15 +129,43 @@ impl<S: Scalar, P: Pass> Instructions for Best<S, P> {
     };
 }
 
+/// What [`enter`] is given, which settles whether that needs a function of its own in the pass `P`.
+/// Within another sweep, the instruction set is enabled already.
+pub trait Portion<P> {
+    const RUNS_INLINE: bool;
+}
+
+pub struct WholeSweep;
+/// A whole sweep that is short and calls no other.
+pub struct Leaf;
+/// A loop that the optimiser might vectorise, were its references apart.
+pub struct InnerLoop;
+
+impl<P> Portion<P> for WholeSweep {
+    const RUNS_INLINE: bool = false;
+}
+
+impl<P: Pass> Portion<P> for Leaf {
+    const RUNS_INLINE: bool = TUNES && P::Steady::IS_FROM_SWEEP;
+}
+
+impl<P: Pass> Portion<P> for InnerLoop {
+    const RUNS_INLINE: bool = !P::IS_WIDE;
+}
+
 /// Runs a sweep, or a part of one, on references that the optimiser is to tell apart.
 #[inline(always)]
 #[allow(clippy::too_many_arguments)]
 #[rustfmt::skip]
-pub fn enter<'a, S: Scalar, P: Pass, B, C, D, E, F, G, H, I, J, R>(
-    _: P, stack: &'a mut Stack<S>, b: B, c: C, d: D, e: E, f: F, g: G, h: H, i: I, j: J,
+pub fn enter<'a, T: Portion<P>, S: Scalar, P: Pass, B, C, D, E, F, G, H, I, J, R>(
+    _: T, _: P, stack: &'a mut Stack<S>, b: B, c: C, d: D, e: E, f: F, g: G, h: H, i: I, j: J,
     sweep: impl FnOnce(&'a mut Stack<S>, B, C, D, E, F, G, H, I, J) -> R,
 ) -> R {
-    apart::apart::<Best<S, P>, _, _, _, _, _, _, _, _, _, _, R>(stack, b, c, d, e, f, g, h, i, j, sweep)
+    if const { T::RUNS_INLINE } {
+        sweep(stack, b, c, d, e, f, g, h, i, j)
+    } else {
+        apart::apart::<Best<S, P>, _, _, _, _, _, _, _, _, _, _, R>(stack, b, c, d, e, f, g, h, i, j, sweep)
+    }
 }
 
 /// A yes or a no for each parameter: `(first, rest)`, or one answer for all.
@@ -145,6 +173,8 @@ pub fn enter<'a, S: Scalar, P: Pass, B, C, D, E, F, G, H, I, J, R>(
 /// They are types because a caller passes its own on, and constants cannot be computed from others.
 pub trait Flags: Copy + Default {
     const BITS: u64;
+    /// A sweep gives its callee a pair, and an entry point never does.
+    const IS_FROM_SWEEP: bool = false;
     type First: Flags;
     type Rest: Flags;
 
@@ -183,6 +213,7 @@ impl Flags for No {
 
 impl<First: Flags, Rest: Flags> Flags for (First, Rest) {
     const BITS: u64 = First::BITS & 1 | Rest::BITS << 1;
+    const IS_FROM_SWEEP: bool = true;
     type First = First;
     type Rest = Rest;
 }

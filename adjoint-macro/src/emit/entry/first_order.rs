@@ -153,7 +153,7 @@ impl Entries<'_> {
         let sweep = self.wide_backward(&code!(Hasty), &code!(#seed));
         code! {
             let floats = 0 #(+ #rt::count_floats(&#inputs.bar))*;
-            if let ::core::option::Option::Some(haste) = #rt::Haste::begin(stack, floats, |copy| { #(#rt::Lifted::for_each(&#inputs.bar, &mut |bar| copy.push(bar));)* }) {
+            if let ::core::option::Option::Some(haste) = #rt::Haste::begin(stack, floats, |copy| { #(#rt::copy_out(&#inputs.bar, copy);)* }) {
                 #sweep
                 if !(false #(| #rt::has_nan(&#inputs.bar))*) {
                     break 'swept;

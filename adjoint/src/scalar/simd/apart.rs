@@ -22,9 +22,16 @@ macro_rules! apart {
             } else if const { matches!(Set::INSTRUCTIONS, Simd::Avx2) } {
                 unsafe { with_avx2($($argument,)* sweep) }
             } else {
-                sweep($($argument),*)
+                portable($($argument,)* sweep)
             }
             #[cfg(not(target_arch = "x86_64"))]
+            portable($($argument,)* sweep)
+        }
+
+        /// rustc would inline this before the optimiser saw its parameters.
+        #[inline(never)]
+        #[allow(clippy::too_many_arguments)]
+        fn portable<$($type,)* R>($($argument: $type,)* sweep: impl FnOnce($($type),*) -> R) -> R {
             sweep($($argument),*)
         }
 
