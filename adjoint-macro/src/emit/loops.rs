@@ -156,7 +156,10 @@ impl<'a> Emitter<'a> {
         }
         let mut trips = self.reverse_trips(stmt, repeat, plan);
         // The optimiser inlines it again only if it is called from one place, unlike a loop of a leaf.
-if self.fixed.len() > known && !self.is_outlined(stmt) && !super::is_leaf(&self.sweeps.function) {
+        if self.fixed.len() > known
+            && !self.is_outlined(stmt)
+            && !super::is_leaf(&self.sweeps.function)
+        {
             let fixed = self.fixed[known..]
                 .iter()
                 .map(|(_, name)| (name.clone(), code!(#name), true));

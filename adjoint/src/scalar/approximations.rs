@@ -19,7 +19,7 @@ const FRAC_1_SQRT_2_EXCESS: f64 = 4.833_646_656_726_457e-17;
 /// `e^x`, within 2 ulps.
 #[inline(always)]
 pub fn exp<R: Register>(x: Pack<R>) -> Pack<R> {
-    exp_of_sum(x, Pack::splat(-0.0))
+    exp_of_sum(x, None)
 }
 
 /// `ln x`, within 2 ulps.
@@ -48,7 +48,7 @@ pub fn powf<R: Register>(base: Pack<R>, exponent: Pack<R>) -> Pack<R> {
     let (high, low) = ln_in_two_parts(base);
     let product = exponent * high;
     let rest = exponent.fused(high, -product).add_product(exponent, low);
-    let result = exp_of_sum(product, rest);
+    let result = exp_of_sum(product, Some(rest));
     if ordinary.all() {
         result
     } else {
@@ -63,7 +63,8 @@ pub fn norm_cdf<R: Register>(x: Pack<R>) -> Pack<R> {
     let distance = Pack::select(limit.lt(distance), limit, distance);
     let half = distance * Pack::splat(-0.5);
     let exponent = half * distance;
-    let tail = exp_of_sum(exponent, half.fused(distance, -exponent)) * ratio(distance, &MILLS);
+    let tail =
+        exp_of_sum(exponent, Some(half.fused(distance, -exponent))) * ratio(distance, &MILLS);
     Pack::select(x.lt(Pack::splat(0.0)), tail, Pack::splat(1.0) - tail)
 }
 
@@ -131,13 +132,16 @@ fn quantile_tail<S: Scalar>(w: S) -> S {
 
 /// `e^(x + correction)`, where `correction` is of the order of the rounding of `x`.
 #[inline(always)]
-fn exp_of_sum<R: Register>(x: Pack<R>, correction: Pack<R>) -> Pack<R> {
+fn exp_of_sum<R: Register>(x: Pack<R>, correction: Option<Pack<R>>) -> Pack<R> {
     // Beyond the limit the result is 0 or infinity anyway. NaN passes through.
     let limit = Pack::splat(750.0);
     let x = Pack::select(limit.lt(x.abs()), limit.copysign(x), x);
     let power = Pack((x * Pack::splat(LOG2_E)).0.round_ties_even());
     let high = x.add_product(power, Pack::splat(-LN_2_HIGH));
-    let r = high + correction.add_product(power, Pack::splat(-LN_2_LOW));
+    let r = match correction {
+        Some(correction) => high + correction.add_product(power, Pack::splat(-LN_2_LOW)),
+        None => high.add_product(power, Pack::splat(-LN_2_LOW)),
+    };
     let near_one = Pack::splat(1.0) + r.add_product(r * r, polynomial(r, &EXP));
     Pack(near_one.0.scale(power.0))
 }

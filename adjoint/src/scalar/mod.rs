@@ -136,6 +136,18 @@ pub fn exp<S: Scalar>(x: S) -> S {
     crate::rules::exp::value(x)
 }
 
+/// The natural logarithm in every lane.
+#[inline(always)]
+pub fn ln<S: Scalar>(x: S) -> S {
+    crate::rules::ln::value(x)
+}
+
+/// The square root in every lane.
+#[inline(always)]
+pub fn sqrt<S: Scalar>(x: S) -> S {
+    crate::rules::sqrt::value(x)
+}
+
 /// `a * b`, or zero where either is zero, even if the other is not finite.
 #[inline(always)]
 pub(crate) fn strong_product<S: Scalar>(a: S, b: S) -> S {

@@ -17,6 +17,12 @@ impl<S: Scalar> Real<S> {
     pub fn splat(value: f64) -> Self {
         Self(S::splat(value))
     }
+
+    /// The scalars within `reals`, without a copy.
+    #[inline(always)]
+    pub fn scalars_mut(reals: &mut [Self]) -> &mut [S] {
+        Self::peel_slice_mut(reals)
+    }
 }
 
 /// Whether the values are equal in every lane, whatever derivatives they carry.

@@ -6,6 +6,7 @@
 
 mod bridge;
 mod density;
+mod normals;
 mod philox;
 mod sobol;
 mod strata;
@@ -147,17 +148,7 @@ impl Sampler {
         } else {
             (row, false)
         };
-        let lead = self.uniforms(first_bin, point, draws);
-        S::enter(
-            #[inline(always)]
-            || norm_inv_in_place(draws),
-        );
-        if let Some(sobol) = &self.sobol {
-            S::enter(
-                #[inline(always)]
-                || sobol.arrange(draws, path),
-            );
-        }
+        let lead = self.normals(first_bin, point, draws, path);
         S::enter(
             #[inline(always)]
             || {
@@ -175,16 +166,35 @@ impl Sampler {
         )
     }
 
-    /// Fills `draws` with uniforms, and returns the one that places the path along a tilt's axis.
-    fn uniforms<S: Lanes>(&self, first_bin: usize, point: u64, draws: &mut [S]) -> S {
+    /// Fills `draws` with normals, and returns the uniform that places the path along a tilt's axis.
+    fn normals<S: Lanes>(
+        &self,
+        first_bin: usize,
+        point: u64,
+        draws: &mut [S],
+        path: &mut Vec<S>,
+    ) -> S {
+        if let Some(sobol) = &self.sobol {
+            S::enter(
+                #[inline(always)]
+                || sobol.uniforms(&self.generator, first_bin, point, draws),
+            );
+            let lead = draws.first().copied().unwrap_or_default();
+            // Only inversion keeps the evenness of the points.
+            S::enter(
+                #[inline(always)]
+                || norm_inv_in_place(draws),
+            );
+            S::enter(
+                #[inline(always)]
+                || sobol.arrange(draws, path),
+            );
+            return lead;
+        }
         S::enter(
             #[inline(always)]
             || {
-                if let Some(sobol) = &self.sobol {
-                    sobol.uniforms(&self.generator, first_bin, point, draws);
-                    return draws.first().copied().unwrap_or_default();
-                }
-                self.generator.uniforms(first_bin, point, draws);
+                self.generator.normals(first_bin, point, draws);
                 match &self.tilt {
                     Some(tilt) if tilt.needs_axis() => {
                         self.generator.spare_uniform(first_bin, point)

@@ -56,6 +56,33 @@ impl Philox {
         }
     }
 
+    /// Overwrites `draws` with standard normals. Fewer of them are the first of the same numbers.
+    #[inline(always)]
+    pub fn normals<S: Lanes>(&self, first_bin: usize, row: u64, draws: &mut [S]) {
+        let (pairs, odd) = draws.as_chunks_mut();
+        self.normal_pairs(0, first_bin, row, pairs);
+        if let [last] = odd {
+            let mut pair = [[S::default(); 2]];
+            self.normal_pairs(pairs.len(), first_bin, row, &mut pair);
+            *last = pair[0][0];
+        }
+    }
+
+    #[inline(always)]
+    fn normal_pairs<S: Lanes>(
+        &self,
+        first: usize,
+        first_bin: usize,
+        row: u64,
+        pairs: &mut [[S; 2]],
+    ) {
+        for (index, pair) in (first..).zip(pairs.iter_mut()) {
+            let [u, v] = self.words::<S>(index as u32, first_bin, row);
+            *pair = [to_uniform(&u), to_uniform(&v)];
+        }
+        super::normals::from_uniforms(pairs);
+    }
+
     /// One more uniform, independent of [`Philox::uniforms`].
     #[inline(always)]
     pub fn spare_uniform<S: Lanes>(&self, first_bin: usize, row: u64) -> S {

@@ -1,6 +1,7 @@
 //! The three kinds of number that a pass runs on, each over lanes of any width.
 
 use adjoint::scalar::{COMPLEX_STEP, Complex, Dual, Lanes, Scalar, Simd};
+use adjoint::sweep::Real;
 
 /// Tangents and the complex step are for checking, so they are not compiled for AVX-512 as well.
 pub const WIDEST_WITH_TANGENTS: Simd = Simd::Avx2;
@@ -20,6 +21,11 @@ pub trait Number<L: Lanes>: Scalar {
 
     /// A constant.
     fn wrap(plain: L) -> Self;
+    /// The same memory as plain lanes, if that is what it is.
+    #[inline(always)]
+    fn as_plain(_: &mut [Real<Self>]) -> Option<&mut [L]> {
+        None
+    }
     /// The input that a derivative is taken by.
     fn seeded(value: f64) -> Self;
     /// What a pass is run for: the value, or the derivative that it carries.
@@ -32,6 +38,11 @@ impl<L: Lanes> Number<L> for L {
     #[inline(always)]
     fn wrap(plain: L) -> Self {
         plain
+    }
+
+    #[inline(always)]
+    fn as_plain(numbers: &mut [Real<L>]) -> Option<&mut [L]> {
+        Some(Real::scalars_mut(numbers))
     }
 
     fn seeded(value: f64) -> Self {

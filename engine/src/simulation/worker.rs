@@ -48,7 +48,7 @@ pub struct Worker<'a, L, S: Scalar> {
     /// The state at the start of each segment but the last.
     checkpoints: Vec<Real<S>>,
     payers: Vec<Box<dyn Payer<S>>>,
-    /// What one trade sees, and its adjoint.
+    /// What one trade sees, and its adjoint, which is zero between trades.
     own: Vec<Real<S>>,
     own_bar: Vec<Real<S>>,
     book: S,
@@ -64,6 +64,20 @@ pub fn clear<S: Scalar>(numbers: &mut [Real<S>]) {
     for number in numbers {
         number.0 = S::splat(0.0);
     }
+}
+
+/// Zero, or NaN if any of the `numbers` is not finite. Four at a time, the additions overlap.
+#[inline(always)]
+fn zero_if_finite<S: Scalar>(numbers: &[Real<S>]) -> S {
+    let ((fours, rest), zero) = (numbers.as_chunks(), S::splat(0.0));
+    let mut sum = zero;
+    for &[a, b, c, d] in fours {
+        sum = sum + ((a + b) + (c + d)).0 * zero;
+    }
+    for number in rest {
+        sum = sum + number.0 * zero;
+    }
+    sum
 }
 
 /// The group's model, set up at the plan's inputs plus `shifts`.
@@ -159,20 +173,35 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
                     if control.is_cancelled() {
                         return Err(Stop::Cancelled);
                     }
-                    let mut weight =
-                        sampler.fill(first_bin, row, &mut self.plain_draws, &mut scratch);
+                    let mut weight = self.draw(sampler, first_bin, row, &mut scratch);
                     if !full.contains(&row) {
                         weight =
                             weight * L::from_lanes(|lane| f64::from(own_rows[lane].contains(&row)));
-                    }
-                    for k in 0..self.draws.len() {
-                        self.draws[k].0 = S::wrap(self.plain_draws[k]);
                     }
                     self.one_path(S::wrap(weight))?;
                 }
                 Ok(())
             },
         )
+    }
+
+    /// Gives the paths their draws, and returns their weights.
+    #[inline(always)]
+    fn draw(
+        &mut self,
+        sampler: &Sampler,
+        first_bin: usize,
+        row: u64,
+        scratch: &mut Scratch<L>,
+    ) -> L {
+        if let Some(draws) = S::as_plain(&mut self.draws) {
+            return sampler.fill(first_bin, row, draws, scratch);
+        }
+        let weight = sampler.fill(first_bin, row, &mut self.plain_draws, scratch);
+        for (draw, &plain) in self.draws.iter_mut().zip(&self.plain_draws) {
+            draw.0 = S::wrap(plain);
+        }
+        weight
     }
 
     /// Reverses the set-up, and gives each lane's sums.
@@ -288,10 +317,7 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
     #[inline(always)]
     pub fn settle(&mut self, weight: S, reverse: bool) -> Result<S, Diverged> {
         // `max` would drop a NaN that a payoff sees, so the observations are tested here.
-        let mut book = S::splat(0.0);
-        for seen in &self.path.seen {
-            book = book + seen.0 * S::splat(0.0);
-        }
+        let mut book = zero_if_finite(&self.path.seen);
         for (k, booked) in self.group.trades.iter().enumerate() {
             let (count, notional) = (booked.slots.len(), S::splat(booked.notional));
             let (own, own_bar) = (&mut self.own[..count], &mut self.own_bar[..count]);
@@ -299,11 +325,11 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
                 *own = self.path.seen[slot];
             }
             let value = if reverse {
-                clear(own_bar);
                 let value =
                     self.payers[k].reverse(&mut self.stack, own, own_bar, weight * notional)?;
-                for (own_bar, &slot) in own_bar.iter().zip(&booked.slots) {
-                    self.bar.seen[slot].0 = self.bar.seen[slot].0 + own_bar.0;
+                for (own_bar, &slot) in own_bar.iter_mut().zip(&booked.slots) {
+                    self.bar.seen[slot] =
+                        self.bar.seen[slot] + std::mem::replace(own_bar, Real::splat(0.0));
                 }
                 value
             } else {
