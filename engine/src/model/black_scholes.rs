@@ -134,6 +134,31 @@ impl Dynamics for BlackScholes {
         }
     }
 
+    /// A basket asks for its spots in order, and they take less time than a call for each.
+    fn observe_all(
+        &self,
+        state: &[f64],
+        seen: &mut [f64],
+        #[passive] wanted: &[Observable],
+        #[passive] step: &Step,
+    ) {
+        let assets = self.level.len();
+        let mut spots = 0;
+        if matches!(self.stepping, Stepping::Exact) {
+            while spots < assets.min(wanted.len())
+                && matches!(wanted[spots], Observable::Spot(i) if i == spots)
+            {
+                spots += 1;
+            }
+        }
+        for i in 0..spots {
+            seen[i] = state[i].exp();
+        }
+        for k in spots..wanted.len() {
+            seen[k] = self.observe(state, wanted[k], step);
+        }
+    }
+
     /// The fixings of one asset take a few operations each, so the loop around them counts.
     fn step_and_observe(
         &self,

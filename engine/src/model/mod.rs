@@ -41,6 +41,19 @@ pub trait Dynamics: Differentiable {
     /// The value of `what` at the end of `step`, or NaN if the model has no such thing.
     fn observe(&self, state: &[f64], #[passive] what: Observable, #[passive] step: &Step) -> f64;
 
+    /// Writes the value of each of `wanted` to `seen`. Override it only where a loop of your own is faster.
+    fn observe_all(
+        &self,
+        state: &[f64],
+        seen: &mut [f64],
+        #[passive] wanted: &[Observable],
+        #[passive] step: &Step,
+    ) {
+        for k in 0..wanted.len() {
+            seen[k] = self.observe(state, wanted[k], step);
+        }
+    }
+
     /// Takes `steps` in turn, and writes the value of `what` after each to `seen`. `z` holds the draws
     /// of one step after another. Override it only where a loop of your own is faster.
     fn step_and_observe(

@@ -24,7 +24,7 @@ fn set_up<M: Dynamics>(model: &mut M, inputs: &[f64], #[passive] grid: &Grid) {
 /// Takes the steps `first..last` and observes after each. Given `targets`, the route's landings end on
 /// them, and the result is the log-density of that.
 #[adjoint]
-#[allow(clippy::too_many_arguments, clippy::needless_range_loop)]
+#[allow(clippy::too_many_arguments)]
 fn walk<M: Dynamics>(
     model: &M,
     state: &mut [f64],
@@ -67,8 +67,13 @@ fn walk<M: Dynamics>(
         } else {
             model.step(state, step, &draws[leg.draw..leg.draw + route.factors]);
         }
-        for slot in leg.first..leg.last {
-            seen[slot] = model.observe(state, route.wanted[slot], step);
+        if leg.first < leg.last {
+            model.observe_all(
+                state,
+                &mut seen[leg.first..leg.last],
+                &route.wanted[leg.first..leg.last],
+                step,
+            );
         }
         n += 1;
     }
