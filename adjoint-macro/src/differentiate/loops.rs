@@ -132,7 +132,7 @@ fn closure_parameters(stmt: &Stmt) -> impl Iterator<Item = Var> {
     parameters.copied()
 }
 
-/// Marks the loops of `body` whose results a later kink or branch may discard, as out of the money.
+/// Marks the last loop of `body` whose results a later kink or branch may discard, as out of the money.
 pub fn find_skippable(body: &Block, vars: &Vars, activity: &Activity, loops: &mut Loops) {
     let mut may_discard = false;
     for stmt in body.stmts.iter().rev() {
@@ -140,6 +140,7 @@ pub fn find_skippable(body: &Block, vars: &Vars, activity: &Activity, loops: &mu
             Stmt::Loop(repeat) if may_discard => {
                 loops.entry(repeat.counter).or_default().outputs =
                     outputs(stmt, vars, activity).unwrap_or_default();
+                return;
             }
             Stmt::Labelled(_, inner) => find_skippable(inner, vars, activity, loops),
             Stmt::Define(_, Rhs::Rule(name, _)) => may_discard |= crate::rules::shares(name),

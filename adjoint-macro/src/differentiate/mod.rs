@@ -18,8 +18,11 @@ pub use reread::{Reload, Reread, Steady};
 pub use undo::{Term, Undo};
 
 use crate::analyse::Activity;
-use crate::ir::{Block, Function, Mention, Op, Rhs, Role, Stmt, Test, Trips, Var, Vars};
+use crate::ir::{
+    Block, Function, Mention, Op, Place, Rhs, Role, Step, Stmt, Test, Trips, Var, Vars,
+};
 use crate::signature::{Signature, referent};
+use crate::spelling::bare;
 use crate::syntax::is_constant;
 
 /// Choosing a frame takes more than linear time, so straight code is cut at this many statements.
@@ -38,6 +41,8 @@ pub struct Sweeps {
     /// The arguments that a callee's reverse sweep can be given again, by the call's result and their position.
     pub steady_arguments: BTreeMap<(Var, usize), Steady>,
     pub loops: loops::Loops,
+    /// The recorded lengths of what may be arrays.
+    pub lengths: BTreeSet<Var>,
 }
 
 /// The plan for one block.
@@ -76,14 +81,16 @@ impl Reversal {
 }
 
 pub fn differentiate(mut function: Function, activity: Activity, signature: &Signature) -> Sweeps {
-    let type_at =
-        |position: usize| crate::spelling::bare(referent(&signature.parameters[position].ty));
-    let mut loops = loops::Loops::new();
-    let parameters = function.parameters.iter().enumerate();
-    let fixed = parameters
-        .filter(|&(position, _)| matches!(type_at(position), Type::Slice(_) | Type::Array(_)))
-        .map(|(_, &var)| var.into())
-        .collect();
+    let spelt = |is_so: fn(&Type) -> bool| -> Vec<Place> {
+        let parameters = function.parameters.iter().zip(&signature.parameters);
+        let chosen = parameters.filter(|(_, parameter)| is_so(bare(referent(&parameter.ty))));
+        chosen.map(|(&var, _)| var.into()).collect()
+    };
+    let (slices, arrays) = (
+        spelt(|ty| matches!(ty, Type::Slice(_))),
+        spelt(|ty| matches!(ty, Type::Array(_))),
+    );
+    let (mut loops, fixed) = (loops::Loops::new(), [&slices[..], &arrays].concat());
     loops::Fixer {
         vars: &mut function.vars,
         activity: &activity,
@@ -93,9 +100,7 @@ pub fn differentiate(mut function: Function, activity: Activity, signature: &Sig
     .block(&mut function.body);
     loops::find_skippable(&function.body, &function.vars, &activity, &mut loops);
     let mut planner = Planner {
-        surroundings: reread::Surroundings::of(&function, |position| {
-            matches!(type_at(position), Type::Array(_))
-        }),
+        surroundings: reread::Surroundings::of(&function, &arrays),
         vars: &mut function.vars,
         activity: &activity,
         formulas: BTreeMap::new(),
@@ -114,7 +119,9 @@ pub fn differentiate(mut function: Function, activity: Activity, signature: &Sig
         loops,
         ..
     } = planner;
+    let lengths = array_lengths(&function, &reversal, &slices);
     Sweeps {
+        lengths,
         function,
         activity,
         reversal,
@@ -124,6 +131,28 @@ pub fn differentiate(mut function: Function, activity: Activity, signature: &Sig
         steady_arguments,
         loops,
     }
+}
+
+/// The lengths that the reverse sweep needs, of sequences that are not known to be slices.
+fn array_lengths(function: &Function, reversal: &Reversal, slices: &[Place]) -> BTreeSet<Var> {
+    let (mut recorded, mut pending) = (BTreeSet::<Var>::new(), vec![reversal]);
+    while let Some(plan) = pending.pop() {
+        recorded.extend(plan.segments.iter().flat_map(|segment| &segment.recorded));
+        pending.extend(plan.nested.values().flatten());
+    }
+    let may_be_array = |place: &Place| {
+        !slices.contains(place) && !matches!(place.path.last(), Some(Step::Range(..)))
+    };
+    let mut lengths = BTreeSet::new();
+    function.body.walk(&mut |stmt| {
+        if let Stmt::Define(var, rhs) = stmt
+            && recorded.contains(var)
+            && rhs.measured().is_some_and(may_be_array)
+        {
+            lengths.insert(*var);
+        }
+    });
+    lengths
 }
 
 struct Planner<'a> {

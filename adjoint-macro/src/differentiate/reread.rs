@@ -57,7 +57,7 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn of(function: &Function, is_array: impl Fn(usize) -> bool) -> Self {
+    pub fn of(function: &Function, arrays: &[Place]) -> Self {
         let parameters = function
             .parameters
             .iter()
@@ -66,11 +66,11 @@ impl Surroundings {
         let read_only: BTreeMap<_, _> = parameters
             .filter(|&(var, _)| function.vars[var].role == Role::Reference { mutable: false })
             .collect();
-        let arrays = read_only
+        let arrays = arrays
             .iter()
-            .filter(|(_, position)| is_array(**position));
+            .filter(|array| read_only.contains_key(&array.root));
         Self {
-            depths: arrays.map(|(&var, _)| (var, 0)).collect(),
+            depths: arrays.map(|array| (array.root, 0)).collect(),
             read_only,
             around: Vec::new(),
         }

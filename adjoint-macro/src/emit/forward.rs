@@ -200,12 +200,14 @@ impl Emitter<'_> {
                     quote_spanned!(name.span()=> { let real: #rt::Real<__S> = #value; real });
                 quote_spanned!(name.span()=> #keyword #name = #real;)
             }
-            _ if let Some(place) = rhs.measured() => {
+            _ if self.sweeps.lengths.contains(&var)
+                && let Some(place) = rhs.measured() =>
+            {
                 let (witness, place) = (
                     self.witness(self.suffixed(var, "of")),
                     self.reference(place, false, name.span()),
                 );
-                self.lengths.insert(var);
+
                 quote_spanned!(name.span()=> #keyword #name = #value; #witness.is_sequence(#place);)
             }
             _ => quote_spanned!(name.span()=> #keyword #name = #value; #tie),

@@ -61,7 +61,7 @@ pub struct Reserved {
 /// Whether all the `parameters`, given as bits, are steady.
 pub fn are_steady(parameters: u64) -> TokenStream {
     let rt = rt();
-    code!(const { #rt::are_steady::<__P>(#parameters) })
+    code!(#rt::Parameters::<__P, #parameters>::ARE_STEADY)
 }
 
 /// How many items of `pile` the `records` take.
@@ -70,12 +70,10 @@ fn width(records: &[Record], pile: Pile) -> Option<TokenStream> {
     for record in records.iter().filter(|record| record.pile == pile) {
         *sizes.entry(record.unless).or_default() += record.len;
     }
-    let sizes = sizes
-        .into_iter()
-        .map(|(unless, len)| match (unless, are_steady(unless)) {
-            (0, _) => code!(#len),
-            (_, are_steady) => code!((if #are_steady { 0 } else { #len })),
-        });
+    let sizes = sizes.into_iter().map(|(unless, len)| match (unless, rt()) {
+        (0, _) => code!(#len),
+        (_, rt) => code!(#len * #rt::Parameters::<__P, #unless>::RECORDS),
+    });
     sizes.reduce(|sum, size| code!(#sum + #size))
 }
 
@@ -273,7 +271,7 @@ impl Emitter<'_> {
                 match (&self.vars[var].name, self.vars[var].role) {
                     (_, Role::Value) => code!(),
                     (name, Role::Float) => code!(let #name = f64::from_bits(#name);),
-                    (name, _) if self.lengths.contains(&var) => {
+                    (name, _) if self.sweeps.lengths.contains(&var) => {
                         let witness = self.suffixed(var, "of");
                         code!(let #name = #witness.length(#name as usize);)
                     }

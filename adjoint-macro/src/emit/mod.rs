@@ -62,10 +62,9 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
         witnesses: Vec::new(),
         open: Vec::new(),
         declared: BTreeSet::new(),
-        records: code!(const { __P::RECORDS }),
+        records: code!(__P::RECORDS),
         reserved: None,
         fixed: Vec::new(),
-        lengths: BTreeSet::new(),
     };
     let forward = emitter.forward_block(&function.body, Some(&sweeps.reversal));
     let reverse = emitter.reverse_block(&function.body, &sweeps.reversal, function.result);
@@ -178,8 +177,6 @@ struct Emitter<'a> {
     open: Vec<Open>,
     /// The variables that were declared together, ahead of their definitions.
     declared: BTreeSet<Var>,
-    /// The lengths of sequences, each with a witness of that sequence's type.
-    lengths: BTreeSet<Var>,
     /// Whether the forward code being emitted records.
     records: TokenStream,
     /// Where records go, within a loop that has reserved their space.

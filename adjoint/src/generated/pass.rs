@@ -218,7 +218,11 @@ impl<First: Flags, Rest: Flags> Flags for (First, Rest) {
     type Rest = Rest;
 }
 
-/// Whether all the `parameters`, given as bits, are steady.
-pub const fn are_steady<P: Pass>(parameters: u64) -> bool {
-    P::Steady::BITS & parameters == parameters
+/// Some parameters, as bits. A `const` block would do, but costs rustc as much as a closure.
+pub struct Parameters<P, const BITS: u64>(P);
+
+impl<P: Pass, const BITS: u64> Parameters<P, BITS> {
+    pub const ARE_STEADY: bool = P::Steady::BITS & BITS == BITS;
+    /// How many copies of a value read from them are recorded.
+    pub const RECORDS: usize = !Self::ARE_STEADY as usize;
 }

@@ -108,7 +108,7 @@ impl Entries<'_> {
         code! {
             let wide = #rt::Wide::new();
             let result = 'swept: {
-                if const { #rt::TUNES } {
+                if #rt::TUNES {
                     if let ::core::option::Option::Some(wide) = wide { break 'swept #rt::single(#wide); }
                 }
                 #portable
@@ -122,7 +122,7 @@ impl Entries<'_> {
         let (rt, portable) = (rt(), self.backward(&code!(f64), seed));
         let (hasty, guarded) = (self.hasty(seed), self.wide_backward(&code!(Reverse), seed));
         code!('swept: {
-            if const { #rt::TUNES } {
+            if #rt::TUNES {
                 if let ::core::option::Option::Some(wide) = wide { #hasty #guarded break 'swept; }
             }
             #portable
