@@ -57,7 +57,15 @@ impl Lowerer {
         let in_library = self.in_library;
         let function = Function::new(closure.inputs.len(), effects.any(), move |this, values| {
             let outer = std::mem::replace(&mut this.in_library, in_library);
-            let value = this.inline(&closure, values, returns);
+            let value = match &closure.output {
+                syn::ReturnType::Type(_, ty) => {
+                    let expected = std::mem::replace(&mut this.expected, Kind::of(ty));
+                    let value = this.inline(&closure, values, returns);
+                    this.expected = expected;
+                    this.ascribe(value, ty, &closure.body)
+                }
+                syn::ReturnType::Default => this.inline(&closure, values, returns),
+            };
             this.in_library = outer;
             value
         });

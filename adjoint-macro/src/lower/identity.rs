@@ -14,14 +14,14 @@ use crate::syntax::{peel, variable};
 /// item gives references a rival for each of `methods`, which makes such a call ambiguous.
 pub fn float_proofs(methods: &[Ident]) -> Option<Item> {
     let calls = methods.iter().map(
-        |method| quote_spanned!(hygienic(method.span())=> shared.#method(); mutable.#method();),
+        |method| quote_spanned!(hygienic(method.span())=> shared.#method(); (&shared).#method(); mutable.#method();),
     );
     let proofs = code! {
         const _: fn(&f64, &mut f64) = |shared, mutable| {
             trait NoTraitOfYoursMayGiveThisNameToAReferenceToF64: ::core::marker::Sized {
                 #(fn #methods(self) {})*
             }
-            impl NoTraitOfYoursMayGiveThisNameToAReferenceToF64 for &f64 {}
+            impl<T> NoTraitOfYoursMayGiveThisNameToAReferenceToF64 for &T {}
             impl NoTraitOfYoursMayGiveThisNameToAReferenceToF64 for &mut f64 {}
             #(#calls)*
         };

@@ -1,14 +1,15 @@
 //! `let`, and what it means to give a value a name.
 
 use super::Lowerer;
+use super::method::GATHERERS;
 use super::pattern::untyped;
 use super::value::{Plain, Value};
 use crate::ir::Stmt;
-use crate::spelling::{Kind, any_token};
+use crate::spelling::{Kind, any_token, bare};
 use crate::syntax::{Effects, bindings, listed, named, peel};
 use quote::quote;
 use syn::spanned::Spanned;
-use syn::{Expr, Pat, parse_quote};
+use syn::{Expr, Pat, Type, parse_quote};
 
 impl Lowerer {
     pub(super) fn local(&mut self, local: &syn::Local) {
@@ -32,12 +33,8 @@ impl Lowerer {
             }
             other => self.expr(other),
         };
-        if let (Some(ty), false) = (ty, matches!(value, Value::Plain(_)))
-            && any_token(&init.expr, &mut |token| {
-                listed(super::method::GATHERERS, &token.to_string())
-            })
-        {
-            value = self.prove_type(value, ty);
+        if let (Some(ty), false) = (ty, matches!(value, Value::Plain(_))) {
+            value = self.ascribe(value, ty, &init.expr);
         }
         if is_marked {
             value = Value::Plain(self.plain(value));
@@ -56,6 +53,30 @@ impl Lowerer {
         }
         if is_marked || is_generator(pattern, &init.expr) {
             self.fix(pattern);
+        }
+    }
+
+    /// `value`, which `source` gave, as of the written type `ty`. That may decide what a literal
+    /// is, or what an iterator is gathered into.
+    pub(super) fn ascribe(&mut self, value: Value, ty: &Type, source: &Expr) -> Value {
+        let is_gathered = || any_token(source, &mut |token| listed(GATHERERS, &token.to_string()));
+        match (value, bare(ty)) {
+            (value, Type::Tuple(unit)) if unit.elems.is_empty() => value,
+            (Value::Tuple(parts), Type::Tuple(types)) if parts.len() == types.elems.len() => {
+                let typed = parts.into_iter().zip(&types.elems);
+                Value::Tuple(
+                    typed
+                        .map(|(part, ty)| self.ascribe(part, ty, source))
+                        .collect(),
+                )
+            }
+            (Value::Plain(plain), _) => {
+                let (code, kind) = (plain.code, self.kind_of_type(ty).or(plain.kind));
+                let typed = Plain::new(parse_quote!(::core::convert::identity::<#ty>(#code)), kind);
+                Value::Plain(self.pin(typed))
+            }
+            (value, _) if is_gathered() => self.prove_type(value, ty),
+            (value, _) => value,
         }
     }
 

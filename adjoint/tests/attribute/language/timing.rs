@@ -101,7 +101,9 @@ fn passive_values_change_behind_references(x: &[f64]) -> f64 {
 #[adjoint]
 fn parts_of_a_tuple_have_their_written_types(x: &[f64]) -> f64 {
     let (single, y): (f32, f64) = (0.1, x[0]);
-    f64::from(single) * y
+    let tenth = |x: f64| -> (f32, f64) { (0.1, x) };
+    let (other, z) = tenth(x[1]);
+    f64::from(single) * y + f64::from(other) * z
 }
 
 #[adjoint]
