@@ -314,7 +314,7 @@ impl Planner<'_> {
     }
 }
 
-fn segments(block: &Block) -> Vec<Segment> {
+pub fn segments(block: &Block) -> Vec<Segment> {
     let mut segments: Vec<Segment> = Vec::new();
     for (position, stmt) in block.stmts.iter().enumerate() {
         let jumps = stmt.jumps();

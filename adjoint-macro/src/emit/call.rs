@@ -269,7 +269,10 @@ impl Emitter<'_> {
     }
 
     fn forward_closure(&mut self, closure: &Closure, plan: Option<&Reversal>) -> TokenStream {
-        let (rt, body) = (rt(), self.forward_block(&closure.body, plan));
+        let (rt, body) = (
+            rt(),
+            self.forward_body(&closure.body, plan, Some(closure.result)),
+        );
         let (inputs, result) = (
             closure.parameters.iter().map(|&var| &self.vars[var].name),
             self.operand(closure.result),

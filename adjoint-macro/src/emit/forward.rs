@@ -5,8 +5,9 @@ use quote::quote_spanned;
 use syn::Lifetime;
 
 use super::frames::Record;
+use super::outline::Reach;
 use super::{Emitter, Open, rt, runtime};
-use crate::differentiate::{Reversal, Segment};
+use crate::differentiate::{Reversal, Segment, segments};
 use crate::ir::{Block, Label, Mention, Part, Place, Rhs, Role, Stmt, Test, Var};
 use crate::syntax::{Effects, grouped};
 
@@ -30,9 +31,22 @@ impl Emitter<'_> {
 
     /// Without a plan, the block has nothing to undo, and records nothing.
     pub(super) fn forward_block(&mut self, block: &Block, plan: Option<&Reversal>) -> TokenStream {
-        let mut code = self.declare_together(block);
-        let Some(plan) = plan.filter(|plan| plan.has_work()) else {
-            code.extend(block.stmts.iter().map(|stmt| self.forward(stmt, None)));
+        self.forward_body(block, plan, None)
+    }
+
+    /// [`Self::forward_block`] for a block whose `result` is read after it.
+    pub(super) fn forward_body(
+        &mut self,
+        block: &Block,
+        plan: Option<&Reversal>,
+        result: Option<Var>,
+    ) -> TokenStream {
+        let plan = plan.filter(|plan| plan.has_work());
+        let (mut code, reach) = (TokenStream::new(), self.reach(block, plan, result));
+        let Some(plan) = plan else {
+            for segment in segments(block) {
+                code.extend(self.forward_segment(block, None, &segment, reach.as_ref()));
+            }
             return code;
         };
         let exit = |this: &Self, reached: usize| {
@@ -43,7 +57,7 @@ impl Emitter<'_> {
             let push = self.record_frame(segment);
             let exit = exit(self, number);
             let stmts = self.within(Open::Epilogue(code!(#push #exit)), |this| {
-                this.forward_segment(block, plan, segment)
+                this.forward_segment(block, Some(plan), segment, reach.as_ref())
             });
             code.extend([stmts, push]);
         }
@@ -51,39 +65,29 @@ impl Emitter<'_> {
         code
     }
 
-    /// Each `let` nests a scope, and LLVM overflows its stack on the debug records of thousands.
-    fn declare_together(&mut self, block: &Block) -> TokenStream {
-        if block.stmts.len() < super::LONG_FUNCTION {
-            return TokenStream::new();
-        }
-        let defined = block
-            .stmts
-            .iter()
-            .filter(|stmt| matches!(stmt, Stmt::Define(..)))
-            .filter_map(Stmt::introduces);
-        let vars: Vec<_> = defined
-            .filter(|&var| self.vars[var].role != Role::Plain)
-            .collect();
-        self.declared.extend(&vars);
-        let names = vars.iter().map(|&var| &self.vars[var].name);
-        code!(let (#(#names,)*);)
-    }
-
     fn forward_segment(
         &mut self,
         block: &Block,
-        plan: &Reversal,
+        plan: Option<&Reversal>,
         segment: &Segment,
+        reach: Option<&Reach>,
     ) -> TokenStream {
-        let positions = segment.stmts.clone();
-        positions
-            .map(|position| {
-                self.forward(
-                    &block.stmts[position],
-                    plan.nested.get(&position).map(Vec::as_slice),
-                )
-            })
-            .collect()
+        let (mut code, all) = (TokenStream::new(), segment.stmts.clone());
+        let runs = reach.map_or(vec![(all.clone(), false)], |reach| {
+            self.runs(block, all, reach)
+        });
+        for (run, can_enclose) in runs {
+            let plans = |position| plan?.nested.get(&position).map(Vec::as_slice);
+            let stmts = run
+                .clone()
+                .map(|position| self.forward(&block.stmts[position], plans(position)))
+                .collect();
+            code.extend(match reach.filter(|_| can_enclose && run.len() > 1) {
+                Some(reach) => self.enclose(block, run, reach, &stmts),
+                None => stmts,
+            });
+        }
+        code
     }
 
     pub(super) fn within(
@@ -155,12 +159,6 @@ impl Emitter<'_> {
                 code!(#(#epilogues)* break #label;)
             }
         };
-        // What can run under a mask initialises no outer variable, and so can be in a closure too.
-        let binds = matches!(stmt, Stmt::Branch(Test::LetElse(..), _));
-        if !binds && self.is_outlined(stmt) && crate::analyse::can_run_masked(stmt, self.vars) {
-            let rt = rt();
-            return code!(#rt::run(#[inline(always)] || { #guard #code ::core::result::Result::<(), #rt::Diverged>::Ok(()) })?;);
-        }
         code!(#guard #code)
     }
 
@@ -187,7 +185,6 @@ impl Emitter<'_> {
             _ => self.value(var, rhs, &|operand| self.operand(operand)),
         };
         let (name, tie) = (&self.vars[var].name, self.tie(var));
-        let keyword = (!self.declared.contains(&var)).then(|| quote_spanned!(name.span()=> let));
         let (rt, is_real) = (
             runtime(name.span()),
             self.vars.is_float(var) && self.vars[var].role == Role::Value,
@@ -198,7 +195,7 @@ impl Emitter<'_> {
             {
                 let real =
                     quote_spanned!(name.span()=> { let real: #rt::Real<__S> = #value; real });
-                quote_spanned!(name.span()=> #keyword #name = #real;)
+                quote_spanned!(name.span()=> let #name = #real;)
             }
             _ if self.sweeps.lengths.contains(&var)
                 && let Some(place) = rhs.measured() =>
@@ -208,9 +205,9 @@ impl Emitter<'_> {
                     self.reference(place, false, name.span()),
                 );
 
-                quote_spanned!(name.span()=> #keyword #name = #value; #witness.is_sequence(#place);)
+                quote_spanned!(name.span()=> let #name = #value; #witness.is_sequence(#place);)
             }
-            _ => quote_spanned!(name.span()=> #keyword #name = #value; #tie),
+            _ => quote_spanned!(name.span()=> let #name = #value; #tie),
         }
     }
 

@@ -4,6 +4,7 @@ use proc_macro2::{Span, TokenStream};
 use syn::Lifetime;
 
 use super::frames::are_steady;
+use super::outline::{LONG_BLOCK, weight};
 use super::{Emitter, Open, rt};
 use crate::differentiate::{AroundLoop, Reversal, Steady};
 use crate::ir::{Loop, Stmt, Trips, Var};
@@ -157,7 +158,7 @@ impl<'a> Emitter<'a> {
         let mut trips = self.reverse_trips(stmt, repeat, plan);
         // The optimiser inlines it again only if it is called from one place, unlike a loop of a leaf.
         if self.fixed.len() > known
-            && !self.is_outlined(stmt)
+            && weight(&repeat.body.stmts) <= LONG_BLOCK
             && !super::is_leaf(&self.sweeps.function)
         {
             let fixed = self.fixed[known..]

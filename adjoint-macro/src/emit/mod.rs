@@ -15,6 +15,7 @@ mod frames;
 pub mod header;
 mod loops;
 mod operand;
+mod outline;
 mod reverse;
 pub mod types;
 
@@ -61,12 +62,13 @@ pub fn body(sweeps: &Sweeps, lifting: &Lifting, items: &[syn::Item]) -> TokenStr
         lifting,
         witnesses: Vec::new(),
         open: Vec::new(),
-        declared: BTreeSet::new(),
+
         records: code!(__P::RECORDS),
+        undeclared: BTreeSet::new(),
         reserved: None,
         fixed: Vec::new(),
     };
-    let forward = emitter.forward_block(&function.body, Some(&sweeps.reversal));
+    let forward = emitter.forward_body(&function.body, Some(&sweeps.reversal), function.result);
     let reverse = emitter.reverse_block(&function.body, &sweeps.reversal, function.result);
     let result = function
         .result
@@ -163,10 +165,6 @@ fn apart(
     code!(#rt::enter(#rt::#portion, pass, stack, #(#values,)* #[inline(always)] |stack, #(#names),*| { #lets #sweep }))
 }
 
-/// rustc's borrow checker takes quadratic time in the length of a body. So past this many variables,
-/// loops and branches go into closures, which it checks one by one, and which are inlined again.
-const LONG_FUNCTION: usize = 400;
-
 struct Emitter<'a> {
     sweeps: &'a Sweeps,
     vars: &'a Vars,
@@ -175,10 +173,10 @@ struct Emitter<'a> {
     witnesses: Vec<Ident>,
     /// The constructs around the statement being emitted, innermost last.
     open: Vec<Open>,
-    /// The variables that were declared together, ahead of their definitions.
-    declared: BTreeSet<Var>,
     /// Whether the forward code being emitted records.
     records: TokenStream,
+    /// The floats whose adjoints the first step that uses them will declare.
+    undeclared: BTreeSet<Var>,
     /// Where records go, within a loop that has reserved their space.
     reserved: Option<frames::Reserved>,
     /// The sequences whose adjoints the loops around have sized, each with the name that it has there.
@@ -192,11 +190,6 @@ enum Open {
 }
 
 impl Emitter<'_> {
-    fn is_outlined(&self, stmt: &Stmt) -> bool {
-        self.vars.len() > LONG_FUNCTION
-            && matches!(stmt, Stmt::Loop(_) | Stmt::Branch(..) | Stmt::Labelled(..))
-    }
-
     fn witness(&mut self, name: Ident) -> Ident {
         if !self.witnesses.iter().rev().any(|known| *known == name) {
             self.witnesses.push(name.clone());

@@ -1,11 +1,47 @@
 //! The reverse sweep, which sees only adjoints and what was recorded.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::TokenStream;
 
 use super::frames::Record;
+use super::outline::{LONG_BLOCK, SHORT_RUN, weight};
 use super::{Emitter, rt};
 use crate::differentiate::{Reversal, Term, Undo};
-use crate::ir::{Block, Rhs, Stmt, Test, Var};
+use crate::ir::{Block, Mention, Rhs, Stmt, Test, Var};
+
+/// Who else uses the adjoint of a variable, besides the plain steps of its own segment.
+enum Sharing {
+    /// A nested block, a call or an operator.
+    Statements,
+    Segments,
+}
+
+fn shared_bars(block: &Block, plan: &Reversal) -> BTreeMap<Var, Sharing> {
+    let (mut homes, mut shared) = (BTreeMap::new(), BTreeMap::new());
+    for (number, segment) in plan.segments.iter().enumerate() {
+        for position in segment.stmts.clone() {
+            let (stmt, is_whole) = (&block.stmts[position], plan.nested.contains_key(&position));
+            homes.extend(stmt.introduces().map(|var| (var, number)));
+            let mut note = |var: Var| match homes.get(&var) {
+                Some(&home) if home != number => _ = shared.insert(var, Sharing::Segments),
+                Some(_) if is_whole => _ = shared.insert(var, Sharing::Statements),
+                _ => {}
+            };
+            stmt.introduces().into_iter().for_each(&mut note);
+            stmt.walk(&mut |inner| {
+                for mention in inner.mentions() {
+                    match mention {
+                        Mention::Operand(var) => note(*var),
+                        Mention::Read(place) | Mention::Write(place) => note(place.root),
+                        Mention::Code(_) | Mention::Tokens(_) => {}
+                    }
+                }
+            });
+        }
+    }
+    shared
+}
 
 impl Emitter<'_> {
     /// The adjoint of `result` starts from `seed`.
@@ -18,24 +54,28 @@ impl Emitter<'_> {
         if !plan.has_work() {
             return TokenStream::new();
         }
-        let rt = rt();
-        let active = block
-            .stmts
-            .iter()
-            .filter_map(Stmt::introduces)
-            .filter(|&var| self.sweeps.activity.has_bar(var));
-        let (bars, starts): (Vec<_>, Vec<_>) = active
-            .map(|var| match (self.bar(var), self.suffixed(var, "type")) {
-                (bar, _) if Some(var) == result => (bar, code!(seed)),
-                (bar, _) if self.vars.is_float(var) => (bar, code!(#rt::empty::<__S>())),
-                (bar, witness) => (bar, code!(#witness.zero())),
-            })
-            .unzip();
-        let mut code = if bars.len() < super::LONG_FUNCTION {
-            code!(#(let mut #bars = #starts;)*)
-        } else {
-            code!(let (#(mut #bars,)*); #(#bars = #starts;)*)
-        };
+        let (rt, is_long, shared) = (
+            rt(),
+            weight(&block.stmts) > LONG_BLOCK,
+            shared_bars(block, plan),
+        );
+        let (mut code, mut own_bars) = (TokenStream::new(), Vec::new());
+        for segment in &plan.segments {
+            let introduced = block.stmts[segment.stmts.clone()]
+                .iter()
+                .filter_map(Stmt::introduces);
+            let mut own = TokenStream::new();
+            for var in introduced.filter(|&var| self.sweeps.activity.has_bar(var)) {
+                match shared.get(&var) {
+                    Some(Sharing::Segments) => code.extend(self.declare_bar(var, result)),
+                    None if self.vars.is_float(var) && Some(var) != result => {
+                        _ = self.undeclared.insert(var)
+                    }
+                    _ => own.extend(self.declare_bar(var, result)),
+                }
+            }
+            own_bars.push(own);
+        }
         let first_jump = plan
             .segments
             .iter()
@@ -58,14 +98,70 @@ impl Emitter<'_> {
                 .iter()
                 .map(|undo| self.undo(undo, block, plan))
                 .collect();
+            let own_bars = &own_bars[number];
+            let mut body = code!(#own_bars #values #steps);
+            if is_long && weight(&block.stmts[segment.stmts.clone()]) >= SHORT_RUN {
+                body = code!(#rt::run(#[inline(always)] || { #body }));
+            }
             let number = number as u64;
             let test = (number as usize > first_jump).then(|| code!(if reached >= #number));
-            code.extend(code!(#test { #values #steps };));
+            code.extend(code!(#test { #body };));
         }
         code
     }
 
+    fn declare_bar(&self, var: Var, result: Option<Var>) -> TokenStream {
+        let (rt, bar, witness) = (rt(), self.bar(var), self.suffixed(var, "type"));
+        if Some(var) == result {
+            code!(let mut #bar = seed;)
+        } else if self.vars.is_float(var) {
+            code!(let mut #bar = #rt::empty::<__S>();)
+        } else {
+            code!(let mut #bar = #witness.zero();)
+        }
+    }
+
+    /// Adds `term` to the adjoint of the float `to`. The first term declares it, which is less for rustc to check.
+    fn add_to(&mut self, to: Var, term: &TokenStream) -> TokenStream {
+        let bar = self.bar(to);
+        if self.undeclared.remove(&to) {
+            code!(let mut #bar = #term;)
+        } else {
+            code!(#bar = #bar + #term;)
+        }
+    }
+
+    /// One step, after declaring the adjoints that it uses other than by adding a float to them.
     fn undo(&mut self, undo: &Undo, block: &Block, plan: &Reversal) -> TokenStream {
+        let used = match undo {
+            Undo::Chain { from, .. }
+            | Undo::Scale { var: from, .. }
+            | Undo::Collect { from, .. } => [Some(*from), None],
+            Undo::Scatter { from, to } => [
+                Some(*from),
+                self.local_float(to).is_none().then_some(to.root),
+            ],
+            Undo::Gather { from, to, mask } => [
+                Some(from.root),
+                to.filter(|_| mask.is_some() || self.local_float(from).is_none()),
+            ],
+            Undo::Total { from, to } => [Some(*from), Some(*to)],
+            Undo::Statement(_) => [None; 2],
+        };
+        let missing: Vec<_> = used
+            .into_iter()
+            .flatten()
+            .filter(|var| self.undeclared.remove(var))
+            .collect();
+        let mut code: TokenStream = missing
+            .into_iter()
+            .map(|var| self.declare_bar(var, None))
+            .collect();
+        code.extend(self.step_back(undo, block, plan));
+        code
+    }
+
+    fn step_back(&mut self, undo: &Undo, block: &Block, plan: &Reversal) -> TokenStream {
         let rt = rt();
         match undo {
             Undo::Chain { from, to, term } => self.chain(*from, *to, *term),
@@ -75,16 +171,17 @@ impl Emitter<'_> {
             }
             // Without references, these leave rustc's borrow checker far less to do.
             Undo::Scatter { from, to } if let Some(to) = self.local_float(to) => {
-                let (from, to) = (self.bar(*from), self.bar(to));
-                code!(#to = #to + #from;)
+                let from = self.bar(*from);
+                self.add_to(to, &code!(#from))
             }
             Undo::Gather {
                 from,
                 to,
                 mask: None,
             } if let Some(from) = self.local_float(from) => {
-                let (from, to) = (self.bar(from), to.map(|to| self.bar(to)).into_iter());
-                code!(#(#to = #to + #from;)* #from = #rt::empty();)
+                let from = self.bar(from);
+                let add = to.map(|to| self.add_to(to, &code!(#from)));
+                code!(#add #from = #rt::empty();)
             }
             Undo::Scatter { from, to } => {
                 let (from, to) = (self.bar(*from), self.bar_reference(to));
@@ -128,31 +225,29 @@ impl Emitter<'_> {
                 code!(#to.__add(#rt::total(#from));)
             }
             Undo::Statement(position) => {
-                let stmt = &block.stmts[*position];
-                let code = self.reverse_statement(stmt, &plan.nested[position]);
-                if self.is_outlined(stmt) {
-                    code!(#rt::run(#[inline(always)] || { #code });)
-                } else {
-                    code
-                }
+                self.reverse_statement(&block.stmts[*position], &plan.nested[position])
             }
         }
     }
 
-    fn chain(&self, from: Var, to: Var, term: Term) -> TokenStream {
-        let (rt, from, to, sign) = (
+    fn chain(&mut self, from: Var, to: Var, term: Term) -> TokenStream {
+        let (rt, from, bar, sign) = (
             rt(),
             self.bar(from),
             self.bar(to),
             term.negative.then(|| code!(-)),
         );
         let Some(factor) = term.factor else {
-            return code!(#to = #to + #sign #from;);
+            return self.add_to(to, &code!(#sign #from));
+        };
+        let (target, sum) = match self.undeclared.remove(&to) {
+            true => (code!(let mut #bar), code!(#rt::empty())),
+            false => (code!(#bar), code!(#bar)),
         };
         let (name, slope) = (&self.vars[factor].name, self.operand(factor));
         match self.sweeps.formulas.get(&factor) {
-            Some(Rhs::Snapshot(_)) => code!(#to = #rt::scale(pass, #to, #from, #sign #name);),
-            _ => code!(#to = #rt::chain(pass, #to, #from, #sign #slope);),
+            Some(Rhs::Snapshot(_)) => code!(#target = #rt::scale(pass, #sum, #from, #sign #name);),
+            _ => code!(#target = #rt::chain(pass, #sum, #from, #sign #slope);),
         }
     }
 
