@@ -61,6 +61,8 @@ pub const EXPRESSIONS: Rules = Rules {
         1 A:new B:new => ({ $(freeze) let $A = |$B: Float| { $(closure) $(let B float) $B * $e }; $A($e) - $A($r) })
         1 A:body => $A.energy()
         1 A:seq => weigh(&$A[..])
+        2 A:seq B:array => relay(&$A[..], &$B)
+        2 A:seq B:seq => $A.iter().map(|p| $B.iter().map(|q| (*p - *q) * *q).sum::<Float>().sin()).sum::<Float>()
         2 A:seq => ({ let at = ($r.abs() * $k)«¦.whole()» as usize; $A[at % $A.len()] })
         3 A:new => ({ let $A = $x; $(let A count) $e * $r + «¦Dual::from»($A as f64) })
         1 A:seq B:new => ({ let bound = $r; match $A.iter().position(|p| *p > bound) { Some($B) => { $(let B count) $A[$B] * $e } None => $e } })

@@ -8,5 +8,6 @@ mod library;
 mod names;
 mod order;
 mod ranges;
+mod records;
 mod rules;
 mod timing;
