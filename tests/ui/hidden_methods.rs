@@ -75,4 +75,29 @@ fn on_references(x: &[f64]) -> f64 {
     x.iter().map(|x| x.exp()).sum()
 }
 
+trait Consuming {
+    fn size(self) -> f64;
+}
+
+#[derive(Differentiable)]
+struct Line(f64);
+
+impl Consuming for Line {
+    fn size(self) -> f64 {
+        2.0 * self.0
+    }
+}
+
+#[adjoint]
+impl Line {
+    fn size(&self) -> f64 {
+        self.0
+    }
+}
+
+#[adjoint]
+fn by_value(line: Line) -> f64 {
+    line.size()
+}
+
 fn main() {}

@@ -50,6 +50,8 @@ impl Emitter<'_> {
                 span = self.span_of_argument(argument, span)
             );
             if let Argument::Closure(closure) = argument {
+                let mode = mode_at(position, span);
+                ties.push(quote_spanned!(span=> #rt::takes_a_closure(&#mode);));
                 passed.push(self.forward_closure(closure, closure_plans.next()));
                 continue;
             }
@@ -95,10 +97,18 @@ impl Emitter<'_> {
                 ),
             )
         };
+        let contest = match (&call.callee, call.arguments.first()) {
+            (Callee::Method(name, _), Some(Argument::Twin { place, .. })) => {
+                let (mode, receiver) = (mode_at(0, span), self.reference(place, false, span));
+                Some(crate::expand::contest(name, &mode, &receiver))
+            }
+            _ => None,
+        };
         // A `match` keeps the temporaries of passive arguments alive through the call.
         quote_spanned!(span=> {
             let (signature, callee) = #resolved;
             let modes = signature.modes();
+            #contest
             let result = match (#(#prepared,)*) {
                 (#(mut #names,)*) => { #(#ties)* #measure let result = #invocation; #record result }
             };

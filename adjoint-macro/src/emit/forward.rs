@@ -231,11 +231,7 @@ impl Emitter<'_> {
                 place.path.last(),
                 Some(crate::ir::Step::Field(syn::Member::Named(_)))
             );
-        let value = if is_field {
-            self.for_field(value)
-        } else {
-            self.part(value)
-        };
+        let (is_field, value) = (is_field && value.twin().is_some(), self.part(value));
         let (rt, reference) = (runtime(span), self.reference(place, true, span));
         let (name, role) = (&self.vars[place.root].name, self.vars[place.root].role);
         match mask.map(|mask| &self.vars[mask].name) {
@@ -246,6 +242,9 @@ impl Emitter<'_> {
             None if place.path.is_empty() && matches!(role, Role::Variable | Role::Mask) => {
                 let tie = self.tie(place.root);
                 quote_spanned!(span=> #name = #value; #tie)
+            }
+            None if is_field => {
+                quote_spanned!(span=> match (#value, #reference) { pair => #rt::set_field(pair) };)
             }
             None => quote_spanned!(span=> *#reference = #value;),
         }

@@ -212,6 +212,7 @@ impl Emitter<'_> {
                     None if is_float => {
                         code!(#rt::take_float(#from))
                     }
+                    None if !is_ours && to.is_some() => code!(#rt::FieldBar::take(#from)),
                     None => code!(#rt::take(#from)),
                 };
                 match to.map(|to| self.bar(to)) {

@@ -1,4 +1,4 @@
-//! Proofs that no inherent method hides a method of an annotated trait.
+//! Proofs that no method without sweeps hides an annotated one.
 //!
 //! A caller finds a method's sweeps by a hidden sibling, so it would take the trait's where the
 //! plain function takes the inherent one. An impl does not list the methods that it inherits, so
@@ -83,6 +83,19 @@ pub fn proof(block: &ItemImpl) -> Option<TokenStream> {
     }
     let proof = code!(#prover! { generic [#generics] [#predicates] #ty, #path });
     (!is_of_nalgebra(&named.path)).then(|| replace_self(proof, &code!(#ty)))
+}
+
+/// A trait's method that takes `self` comes before one that borrows it. So at a call of `method`,
+/// whose receiver has `mode`, a rival in that earlier place makes such a trait an ambiguity.
+pub fn contest(method: &Ident, mode: &TokenStream, receiver: &TokenStream) -> TokenStream {
+    let span = hygienic(method.span());
+    let rt = crate::emit::runtime(span);
+    quote_spanned!(span=> #rt::uncontested(&#mode, #receiver, |owned, shared| {
+        trait NoOtherMethodMayHaveThisName: ::core::marker::Sized { fn #method(self) {} }
+        impl<T> NoOtherMethodMayHaveThisName for T {}
+        owned.#method();
+        shared.#method();
+    });)
 }
 
 /// In a module of its own no trait is in scope, so a path finds an inherent item or the fallback.

@@ -13,6 +13,7 @@ use quote::ToTokens;
 use syn::Item;
 use syn::visit_mut::{self, VisitMut};
 
+pub use self::hiding::contest;
 use crate::emit::types::Lifting;
 use crate::errors::Errors;
 use crate::signature::Signature;

@@ -20,6 +20,7 @@ pub trait Fields {
     fn field_mut<U>(&mut self, _: impl FnOnce(&mut Self::Inner) -> &mut U) -> &mut Self::Field<U>;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Record> Fields for T {
     type Inner = T;
     type Field<U> = U;

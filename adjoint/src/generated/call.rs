@@ -261,14 +261,30 @@ impl VaryingRef {
     note = "pass `&mut` of a local variable that is not marked `#[passive]`",
     note = "or mark the callee's parameter `#[passive]`"
 )]
-pub trait Writable {}
+pub trait Writable {
+    /// It is never known, which spares the user a second error.
+    type Lent;
+    fn lend(self) -> Self::Lent;
+}
 
 impl ActiveMut {
     #[inline(always)]
-    pub fn plain<S: Scalar, T: Writable>(self, _: &Stack<S>, value: T) -> Passed<T, Skip> {
-        passed(value)
+    pub fn plain<S: Scalar, T: Writable>(self, _: &Stack<S>, value: T) -> Passed<T::Lent, Skip> {
+        passed(value.lend())
     }
 }
+
+#[diagnostic::on_unimplemented(
+    message = "this closure is differentiated, but its parameter is passive",
+    note = "if it uses no active value, write `adjoint::detach(|…| …)`; else remove `#[passive]`"
+)]
+pub trait TakesClosure {}
+
+#[diagnostic::do_not_recommend]
+impl TakesClosure for Callback {}
+
+#[inline(always)]
+pub fn takes_a_closure(_: &impl TakesClosure) {}
 
 impl PassiveValue {
     #[inline(always)]
@@ -405,7 +421,8 @@ impl<T: ?Sized> Reborrow for &mut T {
 #[diagnostic::on_unimplemented(
     message = "this argument does not suit its parameter",
     note = "an active value cannot go to a passive parameter unless wrapped in `adjoint::detach`",
-    note = "a passive field cannot be lent to a parameter that may write an active value"
+    note = "a passive field cannot be lent to a parameter that may write an active value",
+    note = "a method's arguments cannot change its receiver; copy that into a `let` first"
 )]
 pub trait Argument<M, S: Scalar> {
     type Ready;

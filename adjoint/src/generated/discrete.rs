@@ -265,3 +265,9 @@ impl<T: Discrete> IntoField<Inert<T>> for T {
         Inert(self)
     }
 }
+
+/// Takes a pair, so that both types are known when rustc looks for the impl, and its message is ours.
+#[inline(always)]
+pub fn set_field<T: IntoField<Field>, Field>((value, field): (T, &mut Field)) {
+    *field = value.into_field();
+}

@@ -64,11 +64,42 @@ impl<T: Twin> Contested for T {
 }
 
 impl<T> Contested for [T] {
-    type Primal = ();
+    type Primal = Absent;
 }
 
 impl<T> Contested for Inert<[T]> {
-    type Primal = ();
+    type Primal = Absent;
+}
+
+/// The mode of a method's receiver `T`, and the forms of `T` whose methods come before that method.
+pub trait Preceded<T> {
+    type Owned;
+    type Shared<'a>
+    where
+        T: 'a;
+}
+
+macro_rules! preceded {
+    ($($($mode:ident)* => $owned:ty, $shared:ty;)*) => {$($(
+        impl<T> Preceded<T> for super::$mode {
+            type Owned = $owned;
+            type Shared<'a> = $shared where T: 'a;
+        }
+    )*)*};
+}
+preceded! {
+    ActiveValue VaryingValue PassiveValue => Absent, Absent;
+    ActiveRef VaryingRef PassiveRef => T, Absent;
+    ActiveMut PassiveMut => T, &'a T;
+}
+
+/// `calls` is never run.
+#[inline(always)]
+pub fn uncontested<'a, Mode, T>(_: &Mode, _: &'a T, _calls: fn(Mode::Owned, Mode::Shared<'a>))
+where
+    Mode: Preceded<T::Primal>,
+    T: Contested + ?Sized,
+{
 }
 
 /// What a type has in place of an inherent method that it lacks.

@@ -7,7 +7,7 @@ use bytemuck::TransparentWrapper;
 
 use super::{Adjoint, Blank, Convert, Source, Twin};
 use crate::scalar::Scalar;
-use crate::sweep::Lifted;
+use crate::sweep::{Lifted, Real};
 
 /// A passive value inside a twin. Every part of it is inert too.
 #[derive(Clone, Debug, TransparentWrapper)]
@@ -127,4 +127,23 @@ pub trait Ignoring<S> {
 
 impl<T, S> Ignoring<S> for Inert<T> {
     type Same = Self;
+}
+
+/// The adjoint of a field that was given a value whose adjoint is a `B`.
+pub trait FieldBar<B> {
+    fn take(&mut self) -> B;
+}
+
+impl<B: Adjoint> FieldBar<B> for B {
+    #[inline(always)]
+    fn take(&mut self) -> Self {
+        super::take(self)
+    }
+}
+
+/// The forward sweep refuses a float for a passive field. This spares the user a second error.
+impl<S: Scalar> FieldBar<Real<S>> for Sink<f64> {
+    fn take(&mut self) -> Real<S> {
+        Adjoint::zero()
+    }
 }
