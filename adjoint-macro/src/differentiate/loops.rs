@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use quote::quote;
 
-use super::Steady;
+use super::{Reversal, Steady};
 use crate::analyse::Activity;
-use crate::ir::{Block, Callee, Mention, Place, Rhs, Role, Step, Stmt, Var, Vars};
+use crate::ir::{Block, Callee, Function, Mention, Place, Rhs, Role, Step, Stmt, Var, Vars};
 use crate::spelling::Kind;
 
 #[derive(Default)]
@@ -162,4 +162,27 @@ fn outputs(stmt: &Stmt, vars: &Vars, activity: &Activity) -> Option<Vec<Var>> {
         .collect();
     let is_local_float = |&var: &Var| vars.is_float(var) && vars[var].role == Role::Variable;
     (!calls_back && written.iter().all(is_local_float)).then(|| written.into_iter().collect())
+}
+
+/// The lengths that the reverse sweep needs, of sequences that are not known to be slices.
+/// That of an array is a constant there too, so that its loops unroll.
+pub fn array_lengths(function: &Function, reversal: &Reversal, slices: &[Place]) -> BTreeSet<Var> {
+    let (mut recorded, mut pending) = (BTreeSet::<Var>::new(), vec![reversal]);
+    while let Some(plan) = pending.pop() {
+        recorded.extend(plan.segments.iter().flat_map(|segment| &segment.recorded));
+        pending.extend(plan.nested.values().flatten());
+    }
+    let may_be_array = |place: &Place| {
+        !slices.contains(place) && !matches!(place.path.last(), Some(Step::Range(..)))
+    };
+    let mut lengths = BTreeSet::new();
+    function.body.walk(&mut |stmt| {
+        if let Stmt::Define(var, rhs) = stmt
+            && recorded.contains(var)
+            && rhs.measured().is_some_and(may_be_array)
+        {
+            lengths.insert(*var);
+        }
+    });
+    lengths
 }

@@ -18,9 +18,7 @@ pub use reread::{Reload, Reread, Steady};
 pub use undo::{Term, Undo};
 
 use crate::analyse::Activity;
-use crate::ir::{
-    Block, Function, Mention, Op, Place, Rhs, Role, Step, Stmt, Test, Trips, Var, Vars,
-};
+use crate::ir::{Block, Function, Mention, Op, Place, Rhs, Role, Stmt, Test, Trips, Var, Vars};
 use crate::signature::{Signature, referent};
 use crate::spelling::bare;
 use crate::syntax::is_constant;
@@ -119,7 +117,7 @@ pub fn differentiate(mut function: Function, activity: Activity, signature: &Sig
         loops,
         ..
     } = planner;
-    let lengths = array_lengths(&function, &reversal, &slices);
+    let lengths = loops::array_lengths(&function, &reversal, &slices);
     Sweeps {
         lengths,
         function,
@@ -131,28 +129,6 @@ pub fn differentiate(mut function: Function, activity: Activity, signature: &Sig
         steady_arguments,
         loops,
     }
-}
-
-/// The lengths that the reverse sweep needs, of sequences that are not known to be slices.
-fn array_lengths(function: &Function, reversal: &Reversal, slices: &[Place]) -> BTreeSet<Var> {
-    let (mut recorded, mut pending) = (BTreeSet::<Var>::new(), vec![reversal]);
-    while let Some(plan) = pending.pop() {
-        recorded.extend(plan.segments.iter().flat_map(|segment| &segment.recorded));
-        pending.extend(plan.nested.values().flatten());
-    }
-    let may_be_array = |place: &Place| {
-        !slices.contains(place) && !matches!(place.path.last(), Some(Step::Range(..)))
-    };
-    let mut lengths = BTreeSet::new();
-    function.body.walk(&mut |stmt| {
-        if let Stmt::Define(var, rhs) = stmt
-            && recorded.contains(var)
-            && rhs.measured().is_some_and(may_be_array)
-        {
-            lengths.insert(*var);
-        }
-    });
-    lengths
 }
 
 struct Planner<'a> {

@@ -15,7 +15,9 @@ mod frames;
 pub mod header;
 mod loops;
 mod operand;
+mod operator;
 mod outline;
+mod reread;
 mod reverse;
 pub mod types;
 

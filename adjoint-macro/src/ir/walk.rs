@@ -77,10 +77,8 @@ impl Rhs {
     pub fn measured(&self) -> Option<&Place> {
         match self {
             Self::Inspect(places, code)
-                if code
-                    .to_string()
-                    .replace(' ', "")
-                    .ends_with("::Sequence::length(it0)") =>
+                if code.to_string().replace(' ', "")
+                    == "::adjoint::__private::Sequence::length(it0)" =>
             {
                 places.first()
             }
