@@ -284,8 +284,8 @@ impl<'a, L: Lanes, S: Number<L>> Worker<'a, L, S> {
             self.walker
                 .value(&mut self.stack, &mut self.path, segment)?;
         }
+        // Reversing the last path has emptied the adjoint of all that the model observes.
         clear(&mut self.bar.state);
-        clear(&mut self.bar.seen);
         for k in (0..last + 1).rev() {
             if k < last {
                 self.path.state.copy_from_slice(&self.checkpoints[saved(k)]);
