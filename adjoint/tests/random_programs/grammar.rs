@@ -81,7 +81,7 @@ pub const EXPRESSIONS: Rules = Rules {
         1 A:new => ({ $(freeze) twice(|$A| { $(closure) $(let A float) $A * $e }, $e) })
         1 A:mutfloat => ({ $(hide A) std::mem::replace(&mut $A, $e) })
         1 A:mutbody => ({ $(hide A) $A.kick($e) })
-        1 => halve($e, $i % 3)
+        1 => ({ let one = «¦Dual::from»(1.0_f64); let mut still = Body { mass: one, at: [one, one], tag: 0 }; still.kick(halve($e, $i % 3)); still.at[0] })
         1 => root_of_gap($e, $e).unwrap_or($r)
         2 A:option => $A.map_or($r, |p| p * $r)
         8 F:inplace A:mutseq => ({ $(hide A) $F(&mut $A[..], $e) })
