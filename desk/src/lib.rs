@@ -1,4 +1,5 @@
 //! Job files in, tables and reports out: what the `greeks` command and the Python package share.
+//! It is theirs alone, and may change in any release.
 //!
 //! ```
 //! use adjoint_desk::JobFile;

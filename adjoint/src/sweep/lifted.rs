@@ -4,6 +4,8 @@ use super::Real;
 use crate::scalar::Scalar;
 
 /// An active value or an adjoint, whose scalars can be visited in the order of declaration.
+///
+/// `#[derive(Differentiable)]` implements it. Do not implement it by hand: it may gain methods.
 pub trait Lifted<S: Scalar> {
     /// Calls `visit` with each scalar.
     fn for_each(&self, visit: &mut impl FnMut(S));
