@@ -5,15 +5,16 @@ mod function;
 mod hiding;
 mod methods;
 mod operator;
+mod strip;
 #[cfg(test)]
 mod tests;
 
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::Item;
-use syn::visit_mut::{self, VisitMut};
 
 pub use self::hiding::contest;
+use self::strip::take_body;
 use crate::emit::types::Lifting;
 use crate::errors::Errors;
 use crate::signature::Signature;
@@ -117,46 +118,6 @@ fn split_items(body: &syn::Block) -> Result<(Vec<Item>, syn::Block), Errors> {
     } else {
         Err(unsupported.0)
     }
-}
-
-/// A copy of `body`, from which our attributes are then removed.
-fn take_body(body: &mut syn::Block) -> syn::Block {
-    struct Strip;
-    impl VisitMut for Strip {
-        fn visit_local_mut(&mut self, local: &mut syn::Local) {
-            local
-                .attrs
-                .retain(|attribute| !attribute.path().is_ident("passive"));
-            visit_mut::visit_local_mut(self, local);
-        }
-
-        fn visit_expr_for_loop_mut(&mut self, repeat: &mut syn::ExprForLoop) {
-            let marks = repeat
-                .attrs
-                .extract_if(.., |attribute| lower::is_checkpoint(attribute));
-            for count in marks.filter_map(|mark| mark.parse_args::<syn::Expr>().ok()) {
-                // Otherwise a variable that only gives the count would be reported as unused.
-                let unused = code!(#[allow(clippy::all, clippy::pedantic)] let _ = || #count;);
-                repeat.body.stmts.insert(0, syn::parse_quote!(#unused));
-            }
-            visit_mut::visit_expr_for_loop_mut(self, repeat);
-        }
-
-        // Lowering refuses the attribute on these.
-        fn visit_expr_mut(&mut self, expr: &mut syn::Expr) {
-            if let syn::Expr::While(syn::ExprWhile { attrs, .. })
-            | syn::Expr::Loop(syn::ExprLoop { attrs, .. }) = expr
-            {
-                attrs.retain(|attribute| !lower::is_checkpoint(attribute));
-            }
-            visit_mut::visit_expr_mut(self, expr);
-        }
-
-        fn visit_item_mut(&mut self, _: &mut Item) {}
-    }
-    let marked = body.clone();
-    Strip.visit_block_mut(body);
-    marked
 }
 
 /// The function may be used only through its sweeps, which rustc cannot tell.

@@ -67,6 +67,23 @@ fn steady_under_checkpoints(x: &[f64]) -> f64 {
 }
 
 #[adjoint]
+#[allow(clippy::useless_vec)]
+fn attributes_within_a_macro(x: &[f64]) -> f64 {
+    let levels = vec![x[1], {
+        #[passive]
+        let mut steps = 3;
+        steps += 1;
+        let mut level = x[0];
+        #[checkpoint(2)]
+        for step in 0..steps {
+            level = (level * x[step]).cos();
+        }
+        level
+    }];
+    levels[0] * levels[1]
+}
+
+#[adjoint]
 fn branches_within_a_frame(x: &[f64]) -> f64 {
     let mut level = x[0];
     for i in 0..x.len() {
@@ -128,6 +145,7 @@ against_differences! {
     steady_under_checkpoints at super::POINT;
     branches_within_a_frame at super::POINT;
     out_of_the_money at super::POINT;
+    attributes_within_a_macro at super::POINT;
     long at super::POINT;
 }
 
