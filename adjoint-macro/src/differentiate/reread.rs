@@ -98,6 +98,11 @@ impl Surroundings {
         self.around.pop();
     }
 
+    /// Whether `var` is made anew by each trip of the innermost loop around.
+    pub fn is_per_trip(&self, var: Var) -> bool {
+        !self.around.is_empty() && self.depths.get(&var) == Some(&self.around.len())
+    }
+
     fn steady(&self, root: Var) -> Option<Steady> {
         let Some(depth) = self.around.iter().rposition(|it| it.is_checkpointed) else {
             return self.read_only.get(&root).copied().map(Steady::IfGiven);

@@ -221,7 +221,15 @@ impl Planner<'_> {
             return inverse;
         }
         let recip = Ident::new("recip", self.vars[divisor].name.span());
-        let inverse = self.cheap_slope(divisor, Rhs::Rule(recip, vec![divisor]));
+        let rhs = Rhs::Rule(recip, vec![divisor]);
+        // It is recorded where the reverse sweep would otherwise divide on every trip.
+        let changes =
+            self.vars[divisor].role == Role::Value && self.surroundings.is_per_trip(divisor);
+        let inverse = if changes {
+            self.slope(divisor, rhs)
+        } else {
+            self.cheap_slope(divisor, rhs)
+        };
         self.inverses.insert(divisor, inverse);
         inverse
     }

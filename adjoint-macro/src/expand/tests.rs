@@ -125,7 +125,7 @@ fn a_linear_loop_records_nothing() {
 
 #[test]
 fn what_is_cheap_is_recomputed() {
-    // The rate, the drift and the exponential give all eleven slopes, with the volatility read again.
+    // The rate, the drift, a reciprocal and the exponential give all eleven slopes, with the volatility read again.
     let function = parse_quote!(
         fn f(rates: &mut [f64], vols: &[f64], shock: f64) {
             let mut drift = 0.0;
@@ -136,7 +136,7 @@ fn what_is_cheap_is_recomputed() {
             }
         }
     );
-    assert_eq!(innermost_frame(function), 3);
+    assert_eq!(innermost_frame(function), 4);
 }
 
 /// With `ADJOINT_UPDATE_DOCS` set, this rewrites the listing instead.
