@@ -82,11 +82,13 @@ impl Emitter<'_> {
             if *mutable {
                 state.push(capture(name, Role::Index))
             } else {
-                constants.push(capture(name, Role::Plain))
+                constants.push(capture(name, Role::Plain));
+                state.push(target(name));
             }
         }
         for var in outer {
             let captured = capture(&self.vars[var].name, self.vars[var].role);
+            state.extend((self.vars[var].role == Role::Plain).then(|| target(&captured.name)));
             if written.contains(&var) {
                 state.push(captured)
             } else {
@@ -189,6 +191,22 @@ impl Emitter<'_> {
             }
             ::core::result::Result::Ok(())
         });)
+    }
+}
+
+/// What the passive variable `name` points to, should it be a `&mut`.
+fn target(name: &Ident) -> Captured {
+    let (rt, target) = (
+        rt(),
+        format_ident!("{name}_target", span = proc_macro2::Span::mixed_site()),
+    );
+    let kept = kept(&target);
+    Captured {
+        name: target,
+        copy: code!(#rt::Passively(&#name).__changing()),
+        view: code!(#kept.before_step(&mut #name)),
+        put_back: code!(#kept.after_step(&#name)),
+        twin: None,
     }
 }
 

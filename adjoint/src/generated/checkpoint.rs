@@ -2,7 +2,6 @@
 //! state with the fewest repeated steps.
 
 use std::any::Any;
-use std::borrow::Borrow;
 
 use crate::scalar::Scalar;
 use crate::sweep::{Diverged, Lifted, Stack};
@@ -184,41 +183,4 @@ pub fn restore<S: Scalar, T: Any>(stack: &mut Stack<S>, _: super::Witness<T>) ->
         .pop()
         .and_then(|saved| saved.downcast().ok());
     *saved.expect("a reverse sweep needs the records of its forward sweep")
-}
-
-/// A passive variable that a checkpointed loop reads. If it is a reference, the target is copied.
-pub struct Passively<'a, T>(pub &'a T);
-
-pub struct KeptValue<T>(T);
-pub struct KeptTarget<T: ToOwned + ?Sized>(T::Owned);
-
-impl<T: ToOwned + ?Sized> Passively<'_, &T> {
-    pub fn __keep(&self) -> KeptTarget<T> {
-        KeptTarget(T::to_owned(self.0))
-    }
-}
-
-pub trait Keep {
-    type Kept;
-    fn __keep(&self) -> Self::Kept;
-}
-
-impl<T: Clone> Keep for Passively<'_, T> {
-    type Kept = KeptValue<T>;
-
-    fn __keep(&self) -> KeptValue<T> {
-        KeptValue(self.0.clone())
-    }
-}
-
-impl<T: Clone> KeptValue<T> {
-    pub fn view(&self) -> T {
-        self.0.clone()
-    }
-}
-
-impl<T: ToOwned + ?Sized> KeptTarget<T> {
-    pub fn view(&self) -> &T {
-        self.0.borrow()
-    }
 }

@@ -84,6 +84,28 @@ fn attributes_within_a_macro(x: &[f64]) -> f64 {
 }
 
 #[adjoint]
+fn stirred(x: &[f64], #[passive] seed: &mut u32, #[passive] weights: &mut [f64]) -> f64 {
+    let mut level = x[0];
+    #[checkpoint(2)]
+    for step in 0..7 {
+        *seed = (*seed * 5 + 3) % 17;
+        weights[step % 2] += 0.25;
+        level = (level * x[step] * weights[0] + f64::from(*seed)).cos();
+    }
+    level
+}
+
+/// Each snapshot must hold what the passive references pointed to at its step.
+#[adjoint]
+fn passive_references_under_checkpoints(x: &[f64]) -> f64 {
+    #[passive]
+    let mut seed = 1;
+    #[passive]
+    let mut weights = [1.0, 2.0];
+    stirred(x, &mut seed, &mut weights) * stirred(x, &mut seed, &mut weights) * weights[1]
+}
+
+#[adjoint]
 fn branches_within_a_frame(x: &[f64]) -> f64 {
     let mut level = x[0];
     for i in 0..x.len() {
@@ -146,6 +168,7 @@ against_differences! {
     branches_within_a_frame at super::POINT;
     out_of_the_money at super::POINT;
     attributes_within_a_macro at super::POINT;
+    passive_references_under_checkpoints at super::POINT;
     long at super::POINT;
 }
 
