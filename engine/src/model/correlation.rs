@@ -110,8 +110,8 @@ fn multiply(columns: &[f64], shocks: &mut [f64], #[passive(varying)] z: &[f64]) 
     for j in 1..n {
         let offset = j * (2 * n - 1 - j) / 2;
         let draw: f64 = z[j];
-        for i in j..n {
-            shocks[i] += columns[offset + i] * draw;
+        for (shock, entry) in shocks[j..].iter_mut().zip(&columns[offset + j..offset + n]) {
+            *shock += entry * draw;
         }
     }
 }
