@@ -152,7 +152,10 @@ pub fn total<B: Adjoint>(bars: impl IntoIterator<Item = B>) -> B {
 #[inline(always)]
 pub fn chain<S: Scalar, P: Pass>(_: P, bar: Real<S>, weight: Real<S>, slope: Real<S>) -> Real<S> {
     Real(match (P::GUARDS, P::IS_WIDE) {
-        (true, true) => S::select(weight.0.is_zero(), bar.0, weight.0.fused(slope.0, bar.0)),
+        // Choosing the slope and not the sum leaves the optimiser no reason to branch.
+        (true, true) => weight
+            .0
+            .fused(S::select(weight.0.is_zero(), S::splat(0.0), slope.0), bar.0),
         (true, false) => bar.0.add_weighted(weight.0, slope.0),
         (false, _) => unguarded::<S, P>(bar.0, weight.0, slope.0),
     })
