@@ -1,6 +1,6 @@
 //! Which variables need an adjoint: those that depend on an active input and reach an output.
 
-use crate::ir::{Argument, Callee, Function, Mention, Rhs, Role, Stmt, Var};
+use crate::ir::{Argument, Function, Mention, Rhs, Role, Stmt, Var};
 use crate::signature::Signature;
 
 pub struct Activity {
@@ -45,6 +45,7 @@ impl Activity {
         self.varied[var.0]
     }
 
+    /// A variable made after this analysis, such as a length, has none.
     pub fn has_bar(&self, var: Var) -> bool {
         self.varied.get(var.0) == Some(&true) && self.useful[var.0]
     }
@@ -75,7 +76,7 @@ fn add_given(stmt: &Stmt, given: &mut Vec<Var>) {
     let Stmt::Define(result, Rhs::Call(call)) = stmt else {
         return;
     };
-    if matches!(call.callee, Callee::Callback(..)) {
+    if stmt.calls_back() {
         given.push(*result);
     }
     for argument in &call.arguments {

@@ -6,7 +6,7 @@ use proc_macro2::Span;
 use quote::quote;
 
 use super::passive::{self, Names};
-use crate::ir::{Block, Callee, Mention, Part, Rhs, Role, Stmt, Test, Var, Vars};
+use crate::ir::{Block, Mention, Part, Rhs, Role, Stmt, Test, Var, Vars};
 use crate::spelling::Kind;
 
 pub fn mask_branches(block: &mut Block, vars: &mut Vars) {
@@ -46,7 +46,7 @@ pub fn unmaskable_writes(stmt: &Stmt, vars: &Vars) -> Option<Names> {
             // The reverse sweep would run it again without the mask.
             Stmt::Loop(repeat) => repeat.checkpoint.is_none(),
             // A closure from outside may change what it has captured.
-            Stmt::Define(_, Rhs::Call(call)) => !matches!(call.callee, Callee::Callback(..)),
+            Stmt::Define(..) => !inner.calls_back(),
             _ => true,
         };
         if !harmless || matches!(inner, Stmt::Panic(_)) {

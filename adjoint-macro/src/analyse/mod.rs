@@ -11,7 +11,8 @@ mod passive;
 mod reuse;
 
 pub use activity::Activity;
-pub use masks::can_run_masked;
+pub use masks::{can_run_masked, introduced_in};
+pub use passive::named_within;
 
 use crate::ir::Function;
 use crate::signature::Signature;

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use quote::quote;
 
 use super::{Reversal, Steady};
-use crate::analyse::Activity;
-use crate::ir::{Block, Callee, Function, Mention, Place, Rhs, Role, Step, Stmt, Var, Vars};
+use crate::analyse::{Activity, introduced_in};
+use crate::ir::{Block, Function, Mention, Place, Rhs, Role, Step, Stmt, Var, Vars};
 use crate::spelling::Kind;
 
 #[derive(Default)]
@@ -151,11 +151,8 @@ pub fn find_skippable(body: &Block, vars: &Vars, activity: &Activity, loops: &mu
 
 /// All that `stmt` changes of what has an adjoint, provided that it is only floats of the function's own.
 fn outputs(stmt: &Stmt, vars: &Vars, activity: &Activity) -> Option<Vec<Var>> {
-    let (mut own, mut calls_back) = (BTreeSet::new(), false);
-    stmt.walk(&mut |inner| {
-        own.extend(inner.introduces());
-        calls_back |= matches!(inner, Stmt::Define(_, Rhs::Call(call)) if matches!(call.callee, Callee::Callback(..)));
-    });
+    let (own, mut calls_back) = (introduced_in([stmt]), false);
+    stmt.walk(&mut |inner| calls_back |= inner.calls_back());
     let written = stmt.writes().into_iter().map(|place| place.root);
     let written: BTreeSet<_> = written
         .filter(|&root| activity.has_bar(root) && !own.contains(&root))

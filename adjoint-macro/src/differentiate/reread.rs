@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Planner, Segment};
-use crate::ir::{Access, Argument, Callee, Function, Place, Rhs, Role, Step, Stmt, Var};
+use crate::ir::{Access, Argument, Function, Place, Rhs, Role, Step, Stmt, Var};
 use crate::spelling::Kind;
 
 /// Beyond these, a record is cheaper than reading and computing again.
@@ -169,9 +169,7 @@ impl Planner<'_> {
                     );
                 }
             }
-            Stmt::Define(result, Rhs::Call(call))
-                if !matches!(call.callee, Callee::Callback(..)) =>
-            {
+            Stmt::Define(result, Rhs::Call(call)) if !stmt.calls_back() => {
                 for (position, argument) in call.arguments.iter().enumerate() {
                     if let Argument::Twin {
                         place,

@@ -6,13 +6,12 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 
 use super::{Emitter, rt};
-use crate::analyse::can_run_masked;
+use crate::analyse::{can_run_masked, named_within};
 use crate::differentiate::Reversal;
-use crate::ir::{Block, Mention, Role, Stmt, Test, Var};
-use crate::spelling::any_token;
+use crate::ir::{Block, Role, Stmt, Test, Var};
 use crate::syntax::bindings;
 
 /// A block with no more statements than this, nested ones included, stays whole.
@@ -47,29 +46,14 @@ impl Emitter<'_> {
             return None;
         }
         let mut reach = BTreeMap::new();
-        let mut note = |name: &proc_macro2::Ident, end: usize| {
-            let known = reach.entry(name.to_string()).or_default();
+        let mut note = |name: String, end: usize| {
+            let known = reach.entry(name).or_default();
             *known = end.max(*known);
         };
         for (position, stmt) in block.stmts.iter().enumerate() {
-            stmt.walk(&mut |inner| {
-                inner.each_use(self.vars, &mut |var| {
-                    note(&self.vars[var].name, position + 1)
-                });
-                for mention in inner.mentions() {
-                    let code: &dyn quote::ToTokens = match mention {
-                        Mention::Code(code) => code,
-                        Mention::Tokens(tokens) => tokens,
-                        _ => continue,
-                    };
-                    any_token(&code, &mut |token| {
-                        if let TokenTree::Ident(name) = token {
-                            note(name, position + 1);
-                        }
-                        false
-                    });
-                }
-            });
+            for name in named_within(stmt, self.vars) {
+                note(name, position + 1);
+            }
         }
         for segment in plan.iter().flat_map(|plan| &plan.segments) {
             let rereads = segment
@@ -78,7 +62,7 @@ impl Emitter<'_> {
                 .flat_map(|reread| reread.steps.last());
             let mut pending: Vec<_> = segment.recorded.iter().chain(rereads).copied().collect();
             while let Some(var) = pending.pop() {
-                note(&self.vars[var].name, segment.stmts.end + 1);
+                note(self.vars[var].name.to_string(), segment.stmts.end + 1);
                 pending.extend(
                     self.sweeps
                         .slopes
@@ -90,7 +74,7 @@ impl Emitter<'_> {
         }
         result
             .into_iter()
-            .for_each(|var| note(&self.vars[var].name, usize::MAX));
+            .for_each(|var| note(self.vars[var].name.to_string(), usize::MAX));
         Some(Reach(reach))
     }
 

@@ -8,7 +8,7 @@ use super::frames::Record;
 use super::outline::{LONG_BLOCK, SHORT_RUN, weight};
 use super::{Emitter, rt};
 use crate::differentiate::{Reversal, Term, Undo};
-use crate::ir::{Block, Mention, Rhs, Stmt, Test, Var};
+use crate::ir::{Block, Rhs, Stmt, Test, Var};
 
 /// Who else uses the adjoint of a variable, besides the plain steps of its own segment.
 enum Sharing {
@@ -29,15 +29,7 @@ fn shared_bars(block: &Block, plan: &Reversal) -> BTreeMap<Var, Sharing> {
                 _ => {}
             };
             stmt.introduces().into_iter().for_each(&mut note);
-            stmt.walk(&mut |inner| {
-                for mention in inner.mentions() {
-                    match mention {
-                        Mention::Operand(var) => note(*var),
-                        Mention::Read(place) | Mention::Write(place) => note(place.root),
-                        Mention::Code(_) | Mention::Tokens(_) => {}
-                    }
-                }
-            });
+            stmt.walk(&mut |inner| inner.each_operand(&mut note));
         }
     }
     shared

@@ -1,10 +1,12 @@
 //! What each statement reads, writes and contains.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Expr;
 
-use super::{Argument, Block, Form, Label, Part, Place, Rhs, Step, Stmt, Test, Trips, Var, Vars};
+use super::{
+    Argument, Block, Callee, Form, Label, Part, Place, Rhs, Step, Stmt, Test, Trips, Var, Vars,
+};
 use crate::spelling::any_token;
 
 /// One thing that a statement refers to, outside its nested blocks.
@@ -134,26 +136,43 @@ impl Stmt {
 
     /// Calls `visit` with each variable that is referred to outside the nested blocks.
     pub fn each_use(&self, vars: &Vars, visit: &mut impl FnMut(Var)) {
+        self.each_operand(visit);
+        self.each_word(&mut |name| vars.named(name).into_iter().for_each(&mut *visit));
+    }
+
+    /// Calls `visit` with the operands, and the roots and indices of places, outside the nested blocks.
+    pub fn each_operand(&self, visit: &mut impl FnMut(Var)) {
+        for mention in self.mentions() {
+            match mention {
+                Mention::Operand(var) => visit(*var),
+                Mention::Read(place) | Mention::Write(place) => {
+                    place.indices().chain([place.root]).for_each(&mut *visit)
+                }
+                Mention::Code(_) | Mention::Tokens(_) => {}
+            }
+        }
+    }
+
+    /// Calls `visit` with each identifier of the passive code outside the nested blocks.
+    pub fn each_word(&self, visit: &mut impl FnMut(&Ident)) {
         for mention in self.mentions() {
             let code: &dyn ToTokens = match mention {
-                Mention::Operand(var) => {
-                    visit(*var);
-                    continue;
-                }
-                Mention::Read(place) | Mention::Write(place) => {
-                    place.indices().chain([place.root]).for_each(&mut *visit);
-                    continue;
-                }
                 Mention::Code(code) => code,
                 Mention::Tokens(tokens) => tokens,
+                _ => continue,
             };
             any_token(&code, &mut |token| {
                 if let TokenTree::Ident(name) = token {
-                    vars.named(name).into_iter().for_each(&mut *visit);
+                    visit(name);
                 }
                 false
             });
         }
+    }
+
+    /// Whether this statement itself calls a closure parameter.
+    pub fn calls_back(&self) -> bool {
+        matches!(self, Self::Define(_, Rhs::Call(call)) if matches!(call.callee, Callee::Callback(..)))
     }
 
     /// Passes each operand and index through `replace`. Roots of places stay.

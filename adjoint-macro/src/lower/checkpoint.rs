@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use proc_macro2::TokenTree;
 use syn::spanned::Spanned;
 
 use super::value::Value;
 use super::{Binding, Lowerer};
-use crate::ir::{Callee, Checkpoint, Mention, Rhs, Stmt, Trips, Var};
-use crate::spelling::any_token;
+use crate::ir::{Checkpoint, Stmt, Trips, Var};
 use crate::syntax::listed;
 
 const UNCOUNTED: &str = "a checkpointed loop must know its number of steps; loop over a range or a slice, with no `break`, `return` or `?`";
@@ -43,25 +41,14 @@ impl Lowerer {
             return;
         };
         stmt.blocks().into_iter().for_each(|body| body.walk(&mut |inner| {
-            if matches!(inner, Stmt::Define(_, Rhs::Call(call)) if matches!(call.callee, Callee::Callback(..))) {
+            if inner.calls_back() {
                 problem = Some("the reverse sweep cannot run a closure parameter again; call an annotated function in this loop");
             }
-            for mention in inner.mentions() {
-                let code: &dyn quote::ToTokens = match mention {
-                    Mention::Code(code) => code,
-                    Mention::Tokens(tokens) => tokens,
-                    _ => continue,
-                };
-                any_token(&code, &mut |token| {
-                    let TokenTree::Ident(name) = token else { return false };
-                    match visible.get(&name.to_string()) {
-                        Some(Binding { value: Value::Plain(_), mutable, .. }) => _ = passive.insert(name.to_string(), (name.clone(), *mutable)),
-                        _ if listed("print println eprint eprintln dbg", &name.to_string()) => problem = Some("this loop's steps run several times, so they may not print"),
-                        _ => {}
-                    }
-                    false
-                });
-            }
+            inner.each_word(&mut |name| match visible.get(&name.to_string()) {
+                Some(Binding { value: Value::Plain(_), mutable, .. }) => _ = passive.insert(name.to_string(), (name.clone(), *mutable)),
+                _ if listed("print println eprint eprintln dbg", &name.to_string()) => problem = Some("this loop's steps run several times, so they may not print"),
+                _ => {}
+            });
         }));
         let jumps = stmt.jumps();
         match stmt {

@@ -1,5 +1,6 @@
 //! The rarer methods of slices, `Vec`s, options and iterators.
 
+use super::library::digest;
 use adjoint::{adjoint, detach};
 
 const X: [f64; 7] = [0.3, 1.7, -0.8, 2.4, 0.9, -1.3, 0.55];
@@ -13,14 +14,6 @@ against_differences! {
     from_the_back at super::X;
     collected_into_an_alias at super::X;
     passive_closures at super::X;
-}
-
-/// Depends on each value and on its position.
-#[adjoint]
-fn digest(values: &[f64]) -> f64 {
-    values
-        .iter()
-        .fold(0.1, |digest, value| 0.7 * digest + (value + digest).sin())
 }
 
 /// Long enough that std does not simply sort, and with ties in the keys.

@@ -21,7 +21,7 @@ against_differences! {
 
 /// Depends on each value and on its position.
 #[adjoint]
-fn digest(values: &[f64]) -> f64 {
+pub fn digest(values: &[f64]) -> f64 {
     values
         .iter()
         .fold(0.1, |digest, value| 0.7 * digest + (value + digest).sin())

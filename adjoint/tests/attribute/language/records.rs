@@ -142,6 +142,8 @@ macro_rules! long_function {
         #[adjoint]
         fn long(x: &[f64]) -> f64 {
             let (mut level, count, mut kept) = (x[0], x.len(), vec![x[1]]);
+            // Only a format string uses this, many closures later.
+            let last = count - 1;
             $(
                 let scale = (level * x[$k % count]).cos();
                 let weights = [0.25, 0.5];
@@ -153,6 +155,7 @@ macro_rules! long_function {
                     kept.push(level * scale);
                 }
             )*
+            assert!(count > 2, "the last index is {last}");
             level * kept.iter().sum::<f64>()
         }
     };
